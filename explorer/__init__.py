@@ -1,0 +1,1 @@
+"""The coordinator: files, search, cluster, store, report, service and commands. Internal."""

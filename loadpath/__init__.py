@@ -1,0 +1,1 @@
+"""Design exploration for truss and frame structures."""

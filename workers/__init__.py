@@ -1,0 +1,1 @@
+"""All that a compute node runs. Internal; knows nothing of files, Optuna or the commands."""

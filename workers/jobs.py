@@ -1,0 +1,44 @@
+"""What the coordinator asks of a worker, and what it gets back."""
+
+from dataclasses import dataclass
+
+from workers.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Score:
+    """One analysed design."""
+
+    x: Floats
+    values: Floats  #: one for each goal; NaN where it could not be computed
+    status: str  #: ok, mechanism or error
+    reason: str | None
+    feasible: bool
+    violation: float  #: the largest relative excess over a bound; NaN unless the status is ok
+    method: str | None
+    eigensolver: str | None
+    seconds: float
+    created_at: float  #: seconds since the epoch
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Refinement:
+    """How to improve a proposal. Its size does not depend on the model's."""
+
+    analyses: int  #: the most designs to analyse beyond the proposal
+    seed: int
+    known: Floats  #: (few, variables) good designs that the coordinator has already
+    front: Floats  #: (few, objectives) the feasible front so far, or a sample of it, all minimised
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Job:
+    """One trial: score `x`, then refine it if asked."""
+
+    trial: int
+    x: Floats
+    refinement: Refinement | None = None
+
+
+class Stop(Exception):
+    """Raised by the receiver of a job's scores, to end the job early."""

@@ -1,0 +1,7 @@
+"""A validated model as immutable arrays."""
+
+from workers.structure.loads import Loads, MemberLoads
+from workers.structure.sections import Property, Sections
+from workers.structure.structure import FREEDOMS, Members, Nodes, Structure
+
+__all__ = ["FREEDOMS", "Loads", "MemberLoads", "Members", "Nodes", "Property", "Sections", "Structure"]

@@ -1,0 +1,78 @@
+"""Nodes and members.
+
+Every structure is held in three dimensions and in the model's own units. A plane model lies in X–Y
+with ``ux uy rz`` active, and its members' local x–z plane is that plane, so that they bend with Iy.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from workers.arrays import Flags, Floats, Ints, ReadOnly
+from workers.structure.loads import Loads
+from workers.structure.sections import Sections
+
+FREEDOMS = ("ux", "uy", "uz", "rx", "ry", "rz")
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes(ReadOnly):
+    """N nodes with their supports and masses."""
+
+    ids: tuple[str, ...]
+    coordinates: Floats  #: (N, 3)
+    #: (N, 3, 3) the axes of the node's support as rows: the identity unless it is skew.
+    #: They never mix an active freedom with one that is not.
+    axes: Floats
+    supports: Floats  #: (N, 6) stiffness in the node's axes: 0 free, inf fixed, else a spring
+    masses: Floats  #: (N, 6) mass along, and inertia about, the global axes
+    #: (N,) the rigid diaphragm that the node belongs to, or -1. Nodes of a diaphragm are not skew, and
+    #: at most one of them is ever fixed in a freedom that the diaphragm ties.
+    diaphragm: Ints
+    diaphragm_normals: Ints  #: (diaphragms,) the global axis, 0–2, at right angles to each
+
+
+@dataclass(frozen=True, eq=False)
+class Members(ReadOnly):
+    """m straight, prismatic members."""
+
+    ids: tuple[str, ...]
+    ends: Ints  #: (m, 2) nodes
+    is_beam: Flags  #: (m,)
+    axes: Floats  #: (m, 3, 3) local x, y and z as rows
+    #: (m, 2, 6) released local freedoms at each end; none for a truss member. They leave the member
+    #: stable: no translation at both ends, and no shear release beside both moments of its plane.
+    releases: Flags
+    divisions: Ints  #: (m,) elements for vibration; 1 for a truss member
+    section: Ints  #: (m,) row of `Structure.sections`
+    elastic_modulus: Floats  #: (m,)
+    shear_modulus: Floats  #: (m,) NaN where it is neither given nor needed
+    modifiers: Floats  #: (m, 6) positive factors on the stiffness from A, J, Iy, Iz, Az and Ay
+    density: Floats  #: (m,) mass per volume; 0 if not given
+    vibrating_density: Floats  #: (m,) the density that vibrates: `density`, unless the model says otherwise
+    unit_weight: Floats  #: (m,) force per volume
+    line_mass: Floats  #: (m,) further vibrating mass per length
+    #: (m, levels) the user's substructure at each level, outermost first, numbered from 0 within a level
+    #: across the whole model; -1 where the member is in none. No columns if the user names none.
+    substructure: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Structure(ReadOnly):
+    """All that the mechanics need to know of a model."""
+
+    nodes: Nodes
+    members: Members
+    sections: Sections
+    loads: Loads
+    active: Flags  #: (6,) the global freedoms that exist at every node
+    vertical: int  #: the global axis that points up: 1 in a plane model, else 2
+    lumped_mass: bool
+    mass_scale: float  #: one unit of mass in force · s² / length
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """(m,)"""
+        start, end = self.nodes.coordinates[self.members.ends.T]
+        return np.asarray(np.linalg.norm(end - start, axis=1))
