@@ -1,0 +1,84 @@
+"""The `loadpath` command.
+
+A command is a function in a module of its own, named in `COMMANDS`. It imports what is heavy inside
+its body, so that `--help` is quick, and raises `InputError` for whatever the user can mend.
+"""
+
+import importlib
+import logging
+import sys
+import traceback
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from explorer.cli.output import MessageHandler
+from explorer.errors import InputError, LoadpathError, StoreBusyError
+
+#: Command: "module:function" in this package, in the order of `--help`.
+COMMANDS = {
+    "best": "best:best",
+    "query": "query:query",
+    "export": "export:export",
+    "status": "status:status",
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib import metadata
+
+        print(f"loadpath {metadata.version('loadpath')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Explore the designs of truss and frame structures."""
+
+
+def build_app() -> typer.Typer:
+    # Plain help: rendering it with rich would take as long as all the rest.
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_root)
+    for name, place in COMMANDS.items():
+        module, function = place.split(":")
+        app.command(name)(getattr(importlib.import_module(f"{__name__}.{module}"), function))
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command. Always ends by raising `SystemExit` with the exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A name that the terminal cannot show must not end a run.
+            stream.reconfigure(errors="backslashreplace")
+    log, handler = logging.getLogger("loadpath"), MessageHandler()
+    log.addHandler(handler)
+    try:
+        build_app()(args=arguments, prog_name="loadpath")
+    except InputError as error:
+        _fail(str(error), 2)
+    except StoreBusyError as error:
+        _fail(str(error), 75)
+    except LoadpathError as error:
+        _fail(str(error), 1)
+    except Exception:
+        traceback.print_exc()
+        _fail("this is a fault in Loadpath. Please report it with the lines above.", 1)
+    finally:
+        log.removeHandler(handler)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(code)

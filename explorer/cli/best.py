@@ -1,0 +1,21 @@
+"""`loadpath best`"""
+
+from explorer.cli.design_table import format_designs
+from explorer.cli.options import AsJson, StoreFolder
+from explorer.cli.output import print_json, say
+
+
+def best(folder: StoreFolder, as_json: AsJson = False) -> None:
+    """List the feasible Pareto front, or else the least violating designs."""
+    from explorer.store import open_store
+    from explorer.store.layout import Folder
+
+    rows = open_store(folder).best()
+    if not rows:
+        say("The store has no designs yet.")
+    elif not rows[0]["feasible"]:
+        say("No design is feasible. These are the least violating.")
+    if as_json:
+        print_json(rows)
+    elif rows:
+        print(format_designs(rows, Folder(folder).manifest()))

@@ -1,0 +1,33 @@
+"""Designs as a table for people."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from explorer.cli.output import counted, format_table
+
+
+def format_designs(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, Any]) -> str:
+    """Ids and metrics, and the variables where they fit. `columns` is as in a store's manifest."""
+
+    def title(name: str) -> str:
+        unit = columns["units"].get(name)
+        return f"{name} [{unit}]" if unit else name
+
+    def table(names: Sequence[str]) -> str:
+        return format_table([*map(title, names)], ([row[name] for name in names] for row in rows))
+
+    variables = columns["variables"]
+    names = ["design_id", *columns["objectives"], *columns["constraints"]]
+    if not all(row["feasible"] for row in rows):
+        names += ["feasible", "violation"]
+    failures = ["status", "reason"] if any(row["status"] != "ok" for row in rows) else []
+    whole = table([*names, *variables, *failures])
+    if not variables or max(map(len, whole.splitlines())) <= shutil.get_terminal_size((120, 0)).columns:
+        return whole
+    metrics = table([*names, *failures])
+    if len(rows) <= 4 and len(variables) <= 40:
+        header = ["variable", *(row["design_id"] for row in rows)]
+        values = ([title(name), *(row[name] for row in rows)] for name in variables)
+        return f"{metrics}\n\n{format_table(header, values)}"
+    return f"{metrics}\n({counted(len(variables), 'variable')} left out; `query` and --json give them)"

@@ -1,0 +1,53 @@
+"""`loadpath query`"""
+
+import csv
+import sys
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+from explorer.cli.options import StoreFolder, check_choice
+from explorer.cli.output import format_table, jsonable, print_json, say
+from explorer.errors import InputError
+
+#: A table is for reading. The other formats give every row.
+TABLE_ROWS = 1000
+
+
+def query(
+    folder: StoreFolder,
+    sql: Annotated[str, typer.Argument(metavar="SQL", help="A query in DuckDB's dialect.")],
+    form: Annotated[str, typer.Option("--format", metavar="F", help="table, csv or json.")] = "table",
+    as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
+) -> None:
+    """Run SQL over the views `designs` and `front`."""
+    from explorer.store import open_store
+
+    check_choice("--format", form, ("table", "csv", "json"))
+    table = open_store(folder).query(sql)
+    names = table.column_names
+    if as_json or form == "json":
+        if len(set(names)) < len(names):
+            twice = next(name for name in names if names.count(name) > 1)
+            raise InputError(f"The result has two columns named '{twice}'. For JSON, rename one with AS.")
+        print_json(table.to_pylist())
+    elif form == "csv":
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(map(_csv_cell, names))
+        writer.writerows(map(_csv_cell, row) for row in _rows(table))
+    else:
+        print(format_table(names, _rows(table.slice(0, TABLE_ROWS))))
+        if len(table) > TABLE_ROWS:
+            say(f"These are the first {TABLE_ROWS:,} of {len(table):,} rows. --format csv gives all.")
+
+
+def _rows(table: Any) -> Iterator[tuple[Any, ...]]:
+    for batch in table.to_batches(max_chunksize=10_000):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return jsonable(value)

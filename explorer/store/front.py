@@ -1,0 +1,56 @@
+"""Picking rows: the Pareto front, the least violating designs, and designs by id."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from explorer.store.layout import Folder
+from explorer.store.parts import read_part, read_parts
+
+#: How many designs stand in for the front while none is feasible.
+LEAST_VIOLATING = 10
+
+
+def front(folder: Folder, objectives: Mapping[str, str]) -> pa.Table:
+    """The feasible designs that no other beats, best first by the first objective. Ties all stay.
+
+    `objectives` gives each column's goal, `min` or `max`.
+    """
+    table = read_parts(folder, ["design_id", "feasible", *objectives])
+    table = table.filter(table["feasible"])
+    if len(table) and objectives:
+        signs = {"min": 1.0, "max": -1.0}
+        points = np.column_stack([signs[goal] * table[name].to_numpy() for name, goal in objectives.items()])
+        points = np.nan_to_num(points, nan=np.finfo(float).max)
+        if len(objectives) == 1:
+            kept = np.flatnonzero(points[:, 0] == points.min())
+        else:
+            import moocore  # slow to import, and one objective does without
+
+            kept = np.flatnonzero(moocore.is_nondominated(points, keep_weakly=True))
+        table = table.take(kept[np.lexsort(points[kept].T[::-1])])
+    return rows_by_id(folder, table["design_id"])
+
+
+def least_violating(folder: Folder) -> pa.Table:
+    """The designs that come closest to their bounds. Mechanisms and errors only if there is no other."""
+    table = read_parts(folder, ["design_id", "violation"])
+    if table["violation"].null_count < len(table):
+        table = table.drop_null()
+        table = table.take(np.argsort(table["violation"].to_numpy(), kind="stable")[:LEAST_VIOLATING])
+    return rows_by_id(folder, table["design_id"][:LEAST_VIOLATING])
+
+
+def rows_by_id(folder: Folder, ids: pa.ChunkedArray) -> pa.Table:
+    """Whole rows, in the order of `ids`. Only the parts that hold one of them are read in full."""
+    wanted = ids.combine_chunks()
+    found = []
+    for part in folder.parts():
+        # The first part is always read, so that the result has the schema.
+        if not found or pc.any(pc.is_in(read_part(part, ["design_id"])["design_id"], wanted)).as_py():
+            table = read_part(part)
+            found.append(table.filter(pc.is_in(table["design_id"], wanted)))
+    table = pa.concat_tables(found)
+    return table.take(pc.index_in(wanted, table["design_id"].combine_chunks()))

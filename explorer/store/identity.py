@@ -1,0 +1,103 @@
+"""Tying a folder to one study: making a new store, or making sure that an old one is this study's."""
+
+import json
+import platform
+from datetime import UTC, datetime
+from importlib import metadata
+from itertools import islice
+from typing import Any
+
+from explorer.errors import InputError
+from explorer.store import parts
+from explorer.store.differences import differences
+from explorer.store.layout import DESIGNS, FORMAT, MANIFEST, MODEL, RUN, SCRATCH, STUDY, Folder
+from explorer.store.rows import to_table
+from explorer.study import Study
+
+_PACKAGES = ("loadpath", "numpy", "scipy", "cvxopt", "numba", "optuna", "distributed", "pyarrow")
+_DIFFERENCES_SHOWN = 8
+
+
+def refuse_foreign_files(folder: Folder) -> None:
+    """A new store must not overwrite the user's files. What a killed first run left is ours."""
+    if (folder.path / MANIFEST).exists() or (folder.path / SCRATCH).exists():
+        return
+    for name in (STUDY, MODEL, DESIGNS, RUN):
+        if (folder.path / name).exists():
+            raise InputError(
+                f"{folder.path}: this is not a result store, and a new one would overwrite its '{name}'. "
+                "Write the results to another folder."
+            )
+
+
+def bind(folder: Folder, study: Study) -> None:
+    """Make the folder this study's store, unless it is that already. The caller holds the lock."""
+    (folder.path / SCRATCH).mkdir(exist_ok=True)
+    document = {**study.document, "model": MODEL}
+    if (folder.path / MANIFEST).exists():
+        _refuse_changes(folder, study)
+        folder.write_json(STUDY, document)  # the search settings may be new
+        return
+    if folder.parts() and len(parts.read_parts(folder, ["design_id"])):
+        raise InputError(f"{folder.path}: the store has designs, but its {MANIFEST} is missing.")
+    (folder.path / DESIGNS).mkdir(exist_ok=True)
+    for empty in folder.parts():
+        empty.unlink()
+    # A part without rows gives readers the schema from the first moment.
+    parts.append(folder, to_table(study.problem, []))
+    folder.write_json(MODEL, study.model.document, indent=None)
+    folder.write_json(STUDY, document)
+    folder.write_json(
+        MANIFEST,
+        {
+            "format": FORMAT,
+            "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
+            **_columns(study),
+            "versions": versions(),
+        },
+    )
+
+
+def versions() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: metadata.version(name) for name in _PACKAGES}}
+
+
+def _columns(study: Study) -> dict[str, Any]:
+    variables, goals = study.problem.variables, study.problem.goals
+    return {
+        "variables": [variable.name for variable in variables],
+        "objectives": {goal.name: "min" if goal.sense > 0 else "max" for goal in goals if goal.sense},
+        "constraints": [goal.name for goal in goals if not goal.sense],
+        "units": {each.name: study.unit(each.name) for each in (*variables, *goals)},
+    }
+
+
+def _refuse_changes(folder: Folder, study: Study) -> None:
+    manifest = folder.manifest()
+    stored, given = (
+        {key: value for key, value in document.items() if key not in ("format", "model", "search")}
+        for document in (folder.read_json(STUDY), _as_stored(study.document))
+    )
+    found = [
+        *differences(stored, given, "study"),
+        *islice(differences(folder.read_json(MODEL), _as_stored(study.model.document), "model"), 1000),
+    ]
+    if not found:
+        # A design's id, and the data set's schema, depend on the order of the columns.
+        now = _columns(study)
+        found = [
+            f"the order of the {kind} has changed"
+            for kind in ("variables", "objectives", "constraints")
+            if list(manifest[kind]) != list(now[kind])
+        ]
+    if found:
+        more = ["and more"] if len(found) > _DIFFERENCES_SHOWN else []
+        lines = "".join(f"\n  {line}" for line in [*found[:_DIFFERENCES_SHOWN], *more])
+        raise InputError(
+            f"{folder.path}: this store holds the results of a different study or model:{lines}\n"
+            "Undo the change, or write to another folder with --out."
+        )
+
+
+def _as_stored(document: object) -> Any:
+    return json.loads(json.dumps(document))

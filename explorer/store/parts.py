@@ -1,0 +1,113 @@
+"""The Parquet files of a store.
+
+Files are never merged, because no file system swaps many files for one in a single step. They are
+kept few instead: the newest part gains a row group at each write, and is replaced under its own name.
+
+Readers open a file more than once, for its size, its footer and its data, and so may meet several of
+its versions. Whatever they learnt from an older version therefore stays true of the newer ones:
+
+- A row group keeps its bytes and its place.
+- At every size that the file has had, a footer ends. The file has spare room before its footer, so
+  that its size seldom changes; when it must, the old file stays whole as the start of the new one.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from explorer.errors import InputError
+from explorer.store.layout import DESIGNS, Folder
+
+#: A part is full at either limit. Both bound the cost of growing it.
+PART_BYTES = 4 << 20
+PART_ROW_GROUPS = 256
+
+_GROWTH = 1.3
+_MAGIC = 4  # "PAR1" opens a file and ends it
+
+
+@contextmanager
+def opened(part: Path) -> Iterator[pq.ParquetFile]:
+    try:
+        with pq.ParquetFile(part) as file:
+            yield file
+    except (OSError, pa.ArrowInvalid) as error:
+        raise InputError(f"{part}: this part of the store is damaged or unreadable: {error}") from None
+
+
+def read_part(part: Path, columns: Sequence[str] | None = None) -> pa.Table:
+    with opened(part) as file:
+        table = file.read(columns)
+    return table if columns is None else table.select(columns)
+
+
+def read_parts(folder: Folder, columns: Sequence[str] | None = None) -> pa.Table:
+    parts = folder.parts()
+    if not parts:
+        raise InputError(f"{folder.path / DESIGNS}: the store's Parquet files are missing.")
+    return pa.concat_tables([read_part(part, columns) for part in parts])
+
+
+def append(folder: Folder, rows: pa.Table) -> None:
+    """Add `rows` to the data set, all or none."""
+    parts = folder.parts()
+    if parts:
+        grown = _grown(parts[-1].read_bytes(), rows)
+        if grown is not None:
+            folder.replace(parts[-1], grown)
+            return
+    number = int(parts[-1].stem.removeprefix("part-")) + 1 if parts else 0
+    folder.replace(folder.path / DESIGNS / f"part-{number:06d}.parquet", encode(rows))
+
+
+def encode(rows: pa.Table, before: bytes = b"") -> bytes:
+    """A Parquet file of `rows`, in which they come after the unlisted bytes `before`."""
+    sink = pa.BufferOutputStream()
+    repetitive = [field.name for field in rows.schema if field.type == pa.string()]
+    with pq.ParquetWriter(sink, rows.schema, compression="zstd", use_dictionary=repetitive) as writer:
+        sink.write(before)
+        if len(rows):
+            writer.write_table(rows)
+    return bytes(sink.getvalue())
+
+
+def _grown(old: bytes, rows: pa.Table) -> bytes | None:
+    """The file `old` with `rows` as a further row group; None if they belong in a new part."""
+    footer = pq.read_metadata(pa.BufferReader(old))
+    if footer.num_row_groups >= PART_ROW_GROUPS or not _written_alike(footer, rows.schema):
+        return None
+    data, tail = _joined(old, _end_of_data(footer), rows)
+    size = len(old)
+    if len(data) + len(tail) > size:
+        if size >= PART_BYTES:
+            return None
+        data, tail = _joined(old, size, rows)
+        size = int(_GROWTH * (len(data) + len(tail)))
+    return data.ljust(size - len(tail), b"\0") + tail
+
+
+def _joined(old: bytes, start: int, rows: pa.Table) -> tuple[bytes, bytes]:
+    """`old` up to `start` followed by `rows`, and the tail of a file that lists the row groups of both."""
+    new = encode(rows, before=old[_MAGIC:start])
+    footer, added = (pq.read_metadata(pa.BufferReader(file)) for file in (old, new))
+    footer.append_row_groups(added)
+    sink = pa.BufferOutputStream()
+    footer.write_metadata_file(sink)
+    return new[: _end_of_data(added)], bytes(sink.getvalue())[_MAGIC:]
+
+
+def _end_of_data(footer: pq.FileMetaData) -> int:
+    if not footer.num_row_groups:
+        return _MAGIC
+    last = footer.row_group(footer.num_row_groups - 1).column(footer.num_columns - 1)
+    start = last.dictionary_page_offset if last.has_dictionary_page else last.data_page_offset
+    return int(start + last.total_compressed_size)
+
+
+def _written_alike(footer: pq.FileMetaData, schema: pa.Schema) -> bool:
+    """A footer speaks for one writer, and pyarrow may have been upgraded since the last run."""
+    ours = pq.read_metadata(pa.BufferReader(encode(schema.empty_table())))
+    return bool(ours.created_by == footer.created_by and ours.schema.equals(footer.schema))

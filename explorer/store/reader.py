@@ -1,0 +1,116 @@
+"""Reading a store, also while a run writes to it."""
+
+import glob
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from explorer.errors import InputError
+from explorer.store.front import front, least_violating, rows_by_id
+from explorer.store.layout import MODEL, RUN, STUDY, Folder
+from explorer.store.parts import read_parts
+
+if TYPE_CHECKING:
+    from explorer.study import Study
+
+
+class Store:
+    """The results of a study. Every call reads what is on disk at that moment."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._folder = Folder(self.path)
+        self._manifest = self._folder.manifest()
+
+    def __repr__(self) -> str:
+        return f"Store({str(self.path)!r})"
+
+    @cached_property
+    def study(self) -> "Study":
+        """The study as it was run, with its model."""
+        from explorer.study import study_from_documents  # slow to import, and queries do without
+
+        return study_from_documents(self._folder.read_json(STUDY), self._folder.read_json(MODEL))
+
+    def designs(self) -> pa.Table:
+        """Every design, in the order in which they were stored."""
+        return read_parts(self._folder)
+
+    def best(self) -> list[dict[str, Any]]:
+        """The feasible Pareto front; without one, the least violating designs, with `feasible` false."""
+        rows = front(self._folder, self._manifest["objectives"])
+        return list((rows if len(rows) else least_violating(self._folder)).to_pylist())
+
+    def design(self, design_id: str) -> dict[str, Any]:
+        """The row of one design. The beginning of an id is enough if no other id begins so."""
+        ids = read_parts(self._folder, ["design_id"])["design_id"]
+        matches = ids.filter(pc.starts_with(ids, design_id.strip().lower()))
+        if not len(matches):
+            raise InputError(f"{self.path}: no design has the id '{design_id}'. `loadpath best` lists ids.")
+        if len(matches) > 1:
+            raise InputError(
+                f"{self.path}: {len(matches):,} designs have an id that begins with '{design_id}', such as "
+                f"{matches[0]} and {matches[1]}. Give more of it."
+            )
+        return dict(rows_by_id(self._folder, matches).to_pylist()[0])
+
+    def query(self, sql: str) -> pa.Table:
+        """Run DuckDB SQL over the views `designs` and `front`."""
+        import duckdb
+
+        with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
+            try:
+                database.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+                database.execute("SET python_enable_replacements = false")
+                files = [glob.escape(str(part.absolute())) for part in self._folder.parts()]
+                database.read_parquet(files, hive_partitioning=False).create_view("designs")
+                database.register("front", front(self._folder, self._manifest["objectives"]))
+                if not database.extract_statements(sql):
+                    raise InputError("The query is empty. Try: SELECT * FROM front")
+                return database.execute(sql).to_arrow_table()
+            except duckdb.Error as error:
+                raise InputError(f"{self.path}: the query failed. {error}") from None
+
+    def status(self) -> dict[str, Any]:
+        """The store's totals, and how its latest run is going or ended."""
+        from explorer.store.lock import is_held
+
+        run = self._folder.read_json(RUN, missing_ok=True) or {}
+        status = run.get("status", "running")
+        if status == "running" and not is_held(self._folder):
+            # The run may have ended properly since its record was read.
+            run = self._folder.read_json(RUN, missing_ok=True) or {}
+            status = run.get("status", "running").replace("running", "killed")
+        table = read_parts(self._folder, ["origin", "status", "feasible"])
+        objectives = self._manifest["objectives"]
+        best = front(self._folder, objectives)
+        extreme = {"min": pc.min, "max": pc.max}
+        return {
+            "status": status,
+            "trials": count(table, "origin", "proposal"),
+            "designs": len(table),
+            "feasible": count(table, "feasible", True),
+            "mechanisms": count(table, "status", "mechanism"),
+            "errors": count(table, "status", "error"),
+            "front": len(best),
+            "best": {name: extreme[goal](best[name]).as_py() for name, goal in objectives.items()},
+            **{key: run.get(key) for key in _RUN_FIELDS},
+            "store": str(self.path),
+        }
+
+
+_RUN_FIELDS = ("started_at", "updated_at", "seconds", "rate", "seconds_left", "host", "pid", "message")
+
+
+def count(table: pa.Table, column: str, value: object) -> int:
+    """The number of rows in which `column` has `value`."""
+    return int(pc.sum(pc.equal(table[column], value)).as_py() or 0)
+
+
+def open_store(path: str | os.PathLike[str]) -> Store:
+    """Open the folder that a run wrote, or is writing, its results to."""
+    return Store(path)

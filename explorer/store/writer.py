@@ -1,0 +1,96 @@
+"""Writing to a store."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from explorer.errors import InputError
+from explorer.store import identity, lock, parts
+from explorer.store.layout import CHECKED, Folder, StoreWriteError
+from explorer.store.reader import count
+from explorer.store.rows import Row, to_table
+from explorer.study import Study
+from workers.problem import Problem
+
+
+class Writer:
+    """The holder of a store's lock. For one thread.
+
+    `trials`, `designs` and `feasible` count the rows on disk.
+    """
+
+    def __init__(self, folder: Folder, problem: Problem) -> None:
+        self.folder = folder
+        self._problem = problem
+        self._waiting: list[Row] = []
+        self.trials = self.designs = self.feasible = 0
+        self._count(parts.read_parts(folder, ["origin", "feasible"]))
+
+    def add(self, row: Row) -> None:
+        """Keep a row for the next `flush`."""
+        self._waiting.append(row)
+
+    def flush(self) -> None:
+        if self._waiting:
+            table = to_table(self._problem, self._waiting)
+            # Dropped first: an interrupt just after the write must not lead to a second one.
+            self._waiting = []
+            parts.append(self.folder, table)
+            self._count(table)
+
+    def correct(self, rows: Sequence[Row]) -> None:
+        """Put `rows` in the places of the stored rows with the same ids. Each part changes in one step."""
+        if not rows:
+            return
+        new = to_table(self._problem, rows)
+        ids = new["design_id"].combine_chunks()
+        for part in self.folder.parts():
+            places = pc.index_in(parts.read_part(part, ["design_id"])["design_id"], ids).fill_null(-1)
+            source = places.to_numpy()
+            if (source >= 0).any():
+                old = parts.read_part(part)
+                order = np.where(source >= 0, len(old) + source, np.arange(len(old)))
+                table = pa.concat_tables([old, new]).take(order)
+                self.folder.replace(part, parts.encode(table))
+                self.feasible += count(table, "feasible", True) - count(old, "feasible", True)
+
+    def checked(self) -> set[str]:
+        """The ids of the designs that a fresh factorisation has confirmed or corrected."""
+        return set(self.folder.read_json(CHECKED, missing_ok=True) or ())
+
+    def mark_checked(self, ids: Iterable[str]) -> None:
+        self.folder.write_json(CHECKED, sorted(self.checked().union(ids)), indent=None)
+
+    def _count(self, table: pa.Table) -> None:
+        self.trials += count(table, "origin", "proposal")
+        self.designs += len(table)
+        self.feasible += count(table, "feasible", True)
+
+
+@contextmanager
+def open_writer(path: Path, study: Study) -> Iterator[Writer]:
+    """Lock the store at `path`, which is made if it is new. Waiting rows are written on the way out."""
+    folder = Folder(path)
+    try:
+        identity.refuse_foreign_files(folder)
+        path.mkdir(parents=True, exist_ok=True)
+        held = lock.acquire(folder)
+    except OSError as error:
+        cause = "it is a file" if path.is_file() else error.strerror
+        raise InputError(f"{path}: results cannot be written to this folder: {cause}.") from None
+    try:
+        try:
+            identity.bind(folder, study)
+        except OSError as error:
+            raise StoreWriteError(f"{path}: the store cannot be made: {error.strerror}.") from None
+        writer = Writer(folder, study.problem)
+        try:
+            yield writer
+        finally:
+            writer.flush()
+    finally:
+        held.release()
