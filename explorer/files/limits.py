@@ -1,0 +1,12 @@
+"""What input may not exceed. Each limit lies far above any real model."""
+
+FILE_BYTES = 256 << 20
+NESTING = 40
+#: Values that YAML aliases may add to a file by being expanded.
+ALIASED_VALUES = 5_000_000
+NAME_LENGTH = 200
+#: Keeps the products and quotients of a few numbers within floating point.
+MAGNITUDE = 1e60
+DIVISIONS = 1000
+#: Entries of any one table that grows as a product, such as load cases × nodes.
+TABLE_ENTRIES = 200_000_000

@@ -1,0 +1,120 @@
+"""Where in a file something is wrong, and what may have been meant.
+
+Validation knows only keys. Lines are looked up once there is an error, so a good file pays nothing.
+"""
+
+import difflib
+import heapq
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from explorer.errors import InputError
+
+#: The keys and list positions that lead from the top of a document to a value.
+Keys: TypeAlias = tuple[str | int, ...]
+
+_SEPARATORS = re.compile(r"[\s_-]+")
+
+
+class Invalid(Exception):
+    """A wrong value. It gathers its keys on the way up, until `Document.blamed` adds the file."""
+
+    def __init__(self, cause: str, *keys: str | int) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.keys: Keys = keys
+
+    def under(self, *keys: str | int) -> "Invalid":
+        self.keys = (*keys, *self.keys)
+        return self
+
+
+@contextmanager
+def within(*keys: str | int) -> Iterator[None]:
+    """Places an `Invalid` from the block under `keys`."""
+    try:
+        yield
+    except Invalid as error:
+        error.under(*keys)
+        raise
+
+
+@dataclass(frozen=True)
+class Document:
+    """Mappings, lists and scalars as a reader found them, not yet validated."""
+
+    data: object
+    source: str
+    #: The place of some keys in the file's own terms, such as "line 12", if it is known.
+    locate: Callable[[Keys], str | None] = lambda keys: None
+    warnings: tuple[str, ...] = ()
+
+    def message(self, keys: Keys, cause: str) -> str:
+        place = self.locate(keys) if keys else None
+        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
+        parts = [f"{self.source}, {place}" if place else self.source, path, cause]
+        return ": ".join(part for part in parts if part)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Turns an `Invalid` from the block into an `InputError` that names this document."""
+        try:
+            yield
+        except Invalid as error:
+            raise InputError(self.message(error.keys, error.cause)) from None
+
+
+def fold(word: str) -> str:
+    """A keyword without what people vary: letter case, spaces, hyphens and underscores."""
+    return _SEPARATORS.sub("", word).casefold()
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it, short whatever its size."""
+    if value is None:
+        return "nothing"
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return f"a list of {len(value)}"
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) <= 60 else f"{text[:56]}…"
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known name that `word` is most likely a slip for."""
+    wanted = fold(word[:100])
+    folded = {fold(name): name for name in known}
+
+    def shared(name: str) -> int:
+        ends = ([wanted, name], [wanted[::-1], name[::-1]])
+        return sum(_common_start(*pair) for pair in ends) - abs(len(name) - len(wanted))
+
+    # difflib is slow, so among very many names it sees only those that begin or end alike.
+    likely = heapq.nlargest(2000, folded, key=shared)
+    swapped = [name for name in likely if sorted(name) == sorted(wanted)]
+    matches = difflib.get_close_matches(wanted, swapped, 1, 0.5) or difflib.get_close_matches(
+        wanted, likely, 1
+    )
+    return folded[matches[0]] if matches else None
+
+
+def _common_start(one: str, other: str) -> int:
+    differences = (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differences, min(len(one), len(other)))
+
+
+def unknown(kind: str, word: str, known: Iterable[str]) -> str:
+    """The cause for a name that does not exist, with the nearest match or else the choice."""
+    names = list(known)
+    cause = f"unknown {kind} {shown(word)}"
+    if match := nearest(word, names):
+        return f"{cause}; did you mean {match!r}?"
+    if not names:
+        return f"{cause}; none is defined"
+    return f"{cause}; expected one of {', '.join(names)}" if len(names) <= 24 else cause

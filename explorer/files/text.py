@@ -1,0 +1,89 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+
+from explorer.errors import InputError
+from explorer.files import limits
+from explorer.files.places import nearest
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+@dataclass(frozen=True)
+class Text:
+    """Decoded text with plain line feeds, and a warning if its encoding had to be assumed."""
+
+    content: str
+    warnings: tuple[str, ...] = ()
+
+
+def read_bytes(path: Path) -> bytes:
+    """The contents of a regular file within the size limit."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path}: is {'a folder, ' if path.is_dir() else ''}not a regular file")
+        if status.st_size > limits.FILE_BYTES:
+            raise InputError(f"{path}: is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(no_such_file(path)) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+
+
+def no_such_file(path: Path) -> str:
+    try:
+        match = nearest(path.name, (entry.name for entry in path.parent.iterdir()))
+    except (OSError, ValueError):
+        match = None
+    return f"{path}: no such file" + (f"; did you mean {match!r}?" if match else "")
+
+
+def read_text(path: Path) -> Text:
+    return decode(read_bytes(path), str(path))
+
+
+def decode(raw: bytes, source: str) -> Text:
+    """UTF-8, UTF-16 or UTF-32 with or without a mark; anything else is taken as Windows-1252."""
+    marked = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None) or _wide(raw)
+    warnings: tuple[str, ...] = ()
+    try:
+        text = raw.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        if marked:
+            raise InputError(
+                f"{source}, line {line}: is not valid {marked.upper()}: {error.reason}"
+            ) from None
+        text = raw.decode("cp1252", errors="replace")
+        word = re.split(r"[\s,;:]", text[max(error.start - 20, 0) : error.start])[-1]
+        word += re.split(r"[\s,;:]", text[error.start : error.start + 20])[0]
+        warnings = (
+            f"{source}, line {line}: is not UTF-8, so it was read as Windows-1252, which gives {word!r}; "
+            "if names look wrong, save the file as UTF-8",
+        )
+    if "\0" in text:
+        raise InputError(f"{source}: is not a text file")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    return Text(text.replace("\r\n", "\n").replace("\r", "\n"), warnings)
+
+
+def _wide(raw: bytes) -> str | None:
+    """UTF-16 without a mark shows in the zero halves of its ASCII characters."""
+    even, odd = raw[0:400:2], raw[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) and 10 * letters.count(0) < len(letters):
+            return encoding
+    return None

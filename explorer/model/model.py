@@ -1,0 +1,114 @@
+"""A model: its document, and the structure built from it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from explorer.files.documents import in_bulk
+from explorer.files.places import Document, Invalid, Keys
+from explorer.files.values import Entries
+from explorer.model import mass_source, space
+from explorer.model.demands import demands, shortfall
+from explorer.model.loads import build_loads, idle_thermal_cases
+from explorer.model.members import build_members
+from explorer.model.names import Index, member_groups
+from explorer.model.nodes import build_nodes
+from explorer.model.own_catalogues import inline_catalogues
+from explorer.model.schema import clean_model
+from explorer.model.sections import SectionLibrary
+from explorer.model.units import Units
+from workers.arrays import Ints
+from workers.structure import FREEDOMS, Structure
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A validated model."""
+
+    structure: Structure = field(repr=False)
+    #: The model in the native format, cleaned and JSON-able. It needs no other file. Do not change it.
+    document: Entries = field(repr=False)
+    units: Units
+    dimension: int
+    groups: Mapping[str, Ints] = field(repr=False)  #: the members of each group
+    source: str
+    warnings: tuple[str, ...]
+    library: SectionLibrary = field(repr=False)
+    #: The members whose loads the mass source has turned into masses at their nodes.
+    lumped_members: Ints = field(repr=False)
+
+
+def model_from_document(document: object, source: str = "model", folder: Path | None = None) -> Model:
+    """Validates a native mapping. The files that it names lie in `folder`; without one it may name none."""
+    return build_model(Document(document, source), folder)
+
+
+def build_model(found: Document, folder: Path | None) -> Model:
+    with found.blamed(), in_bulk():
+        document, notes = inline_catalogues(clean_model(found.data), folder)
+        units, dimension = Units(**document["units"]), document["dimension"]
+        library = SectionLibrary(document.get("sections", {}), units)
+        groups = member_groups(document["members"])
+        skipped = idle_thermal_cases(document)
+        cases = {name: case for name, case in document.get("load_cases", {}).items() if name not in skipped}
+        structure = _structure(document | {"load_cases": cases}, library, groups)
+        structure, lumped = mass_source.with_load_masses(structure, document)
+    doubts = [found.message(keys, cause) for keys, cause in _doubts(document, structure, lumped)]
+    doubts += [found.message(("load_cases", name), cause) for name, cause in skipped.items()]
+    warnings = (*found.warnings, *notes, *doubts)
+    return Model(structure, document, units, dimension, groups, found.source, warnings, library, lumped)
+
+
+def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, Ints]) -> Structure:
+    plane = document["dimension"] == 2
+    active = space.mask(document.get("freedoms", space.PLANE_FREEDOMS if plane else FREEDOMS))
+    nodes = build_nodes(document, Index("node", document["nodes"]), active)
+    members, sections = build_members(document, nodes, library, groups)
+    everyone = np.arange(len(members.ids))
+    if lack := shortfall(members, demands(members, active), everyone, sections.properties[members.section]):
+        row, key, what = lack
+        name = members.ids[row]
+        cause = f"this beam needs {what}, which the {key} {document['members'][name][key]!r} does not give"
+        raise Invalid(cause, "members", name, key)
+    return Structure(
+        nodes=nodes,
+        members=members,
+        sections=sections,
+        loads=build_loads(document, nodes, members, active),
+        active=active,
+        vertical=1 if plane else 2,
+        lumped_mass=document.get("mass_matrix") == "lumped",
+        mass_scale=Units(**document["units"]).mass_scale,
+    )
+
+
+def _doubts(document: Entries, structure: Structure, lumped: Ints) -> Iterator[tuple[Keys, str]]:
+    """What is allowed, but may not be what the user meant."""
+    disagreeing = [
+        name
+        for name, material in document["materials"].items()
+        if {"G", "nu"} <= material.keys()
+        and abs(2 * material["G"] * (1 + material["nu"]) / material["E"] - 1) > 0.02
+    ]
+    if disagreeing:
+        yield ("materials", disagreeing[0]), f"G and nu disagree in {', '.join(disagreeing)}; G is used"
+    source = document.get("mass_source", {})
+    loads = structure.loads
+    weighed = [
+        name
+        for name in source.get("load_cases", ())
+        if (loads.factors[loads.names.index(name)] @ loads.gravity).any()
+    ]
+    if weighed and source.get("members", True) and structure.members.density.any():
+        yield (
+            mass_source.KEYS,
+            f"{weighed[0]!r} has self-weight, so the members' mass counts twice; set 'members: false'",
+        )
+    if len(lumped):
+        yield (
+            mass_source.KEYS,
+            f"point, partial or varying loads on {len(lumped)} of the members, such as "
+            f"{structure.members.ids[lumped[0]]!r}, become masses at their end nodes, not within their spans",
+        )
