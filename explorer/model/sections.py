@@ -45,7 +45,7 @@ class SectionLibrary:
         self._own: dict[str, Section] = {}
         for name, entries in sections.items():
             with within("sections", name):
-                self._own[name] = Section(name, self._properties(entries), entries)
+                self._own[name] = Section(name, section_properties(entries, self._metres), entries)
         self._found = dict(self._own)
         # A model's own HEB200 also answers to HE 200 B, or one section would have two sets of properties.
         self._redefined = {
@@ -85,27 +85,27 @@ class SectionLibrary:
             raise Invalid(unknown("family", name, dict.fromkeys([*catalogue.FAMILIES, *own.values()])))
         return sections
 
-    def _properties(self, entries: Entries) -> Floats:
-        if "shape" in entries:
-            shape = SHAPES[entries["shape"]]
-            dimensions = np.array([[entries[name] for name in shape.dimensions]])
-            if not shape.valid(dimensions)[0]:
-                raise Invalid(f"the walls do not fit: the shape {entries['shape']} needs {shape.rule}")
-            row: Floats = shape.properties(dimensions)[0]
-            if (row[: Property.AZ] <= 0).any():
-                raise Invalid("the walls are too thin beside the outer dimensions")
-        elif "catalogue" in entries:
-            standard = catalogue.find(entries["catalogue"])
-            if standard is None:
-                raise Invalid(
-                    unknown("catalogue section", entries["catalogue"], catalogue.names()), "catalogue"
-                )
-            row = standard.properties(self._metres)
-        else:
-            row = np.array([np.nan] * len(PROPERTIES) + [0.0])
-        for column, name in enumerate((*PROPERTIES, "round")):
-            row[column] = entries.get(name, row[column])
-        return row
+
+def section_properties(entries: Entries, metres: float) -> Floats:
+    """(9,) by `Property`. What is stated overrides what a shape or a catalogue gives."""
+    if "shape" in entries:
+        shape = SHAPES[entries["shape"]]
+        dimensions = np.array([[entries[name] for name in shape.dimensions]])
+        if not shape.valid(dimensions)[0]:
+            raise Invalid(f"the walls do not fit: the shape {entries['shape']} needs {shape.rule}")
+        row: Floats = shape.properties(dimensions)[0]
+        if (row[: Property.AZ] <= 0).any():
+            raise Invalid("the walls are too thin beside the outer dimensions")
+    elif "catalogue" in entries:
+        standard = catalogue.find(entries["catalogue"])
+        if standard is None:
+            raise Invalid(unknown("catalogue section", entries["catalogue"], catalogue.names()), "catalogue")
+        row = standard.properties(metres)
+    else:
+        row = np.array([np.nan] * len(PROPERTIES) + [0.0])
+    for column, name in enumerate((*PROPERTIES, "round")):
+        row[column] = entries.get(name, row[column])
+    return row
 
 
 def section_table(sections: Sequence[Section]) -> Sections:

@@ -1,0 +1,133 @@
+"""Tables as spreadsheets save them: any common separator, title and empty rows, decimal commas."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import TypeAlias
+
+from explorer.errors import InputError
+from explorer.files import values as v
+from explorer.files.places import Invalid, shown
+from explorer.files.text import read_text
+
+#: A row's number in its file, from 1, and its cells.
+Row: TypeAlias = tuple[int, list[str]]
+
+_SEPARATORS = ",;\t|"
+_TITLE_ROWS = 50
+_SPACED = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
+_EXPONENT = r"(?:[eE][-+−]?\d+)?"
+#: Its one mark could be a decimal mark or could group thousands.
+_EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_COMMA = re.compile(rf"[-+−]?(?:\d*,\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d+)?){_EXPONENT}")
+_WITH_POINT = re.compile(rf"[-+−]?(?:\d*\.\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+(?:\.\d+)?){_EXPONENT}")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A header and the rows under it that are not empty, all of one width, with their cells trimmed."""
+
+    source: str
+    header_row: int
+    header: list[str]
+    rows: list[Row]
+    separator: str = ","
+    warnings: tuple[str, ...] = ()
+
+    def number(self, cell: str) -> float:
+        """A cell's number, with either decimal mark. 1.234 and 1,234 need the sheet to show which."""
+        text = _SPACED.sub("", cell)
+        if _EITHER.fullmatch(text):
+            if self._decimal_marks != {text[-4]}:
+                raise Invalid(
+                    f"{shown(cell)} is ambiguous here: write {text[:-4]}{text[-3:]} if it is in thousands, "
+                    f"or {text}0 if it has decimals"
+                )
+            return v.number(text.replace(",", "."))
+        if _WITH_COMMA.fullmatch(text):
+            return v.number(text.replace(".", "").replace(",", "."))
+        return v.number(text.replace(",", "") if _WITH_POINT.fullmatch(text) else text)
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """Those of the cells that leave no doubt, or else the one that goes with the separator."""
+        cells = {_SPACED.sub("", cell) for _, row in self.rows for cell in row}
+        clear = [cell for cell in cells if not _EITHER.fullmatch(cell)]
+        patterns = {",": _WITH_COMMA, ".": _WITH_POINT}
+        marks = {mark for mark, pattern in patterns.items() if any(map(pattern.fullmatch, clear))}
+        return marks or {"," if self.separator == ";" else "."}
+
+    @contextmanager
+    def blamed(self, row: int) -> Iterator[None]:
+        """Turns an `Invalid`, whose first key is its column's name, into an `InputError`."""
+        try:
+            yield
+        except Invalid as error:
+            raise in_cell(error, self.source, row) from None
+
+
+def in_cell(error: Invalid, source: str, row: int | None) -> InputError:
+    place = [source, *([f"row {row}"] if row else []), *(f"column {key}" for key in error.keys[:1])]
+    return InputError(f"{', '.join(place)}: {error.cause}")
+
+
+def read_csv(path: Path, is_column: Callable[[str], bool]) -> Sheet:
+    """`is_column` knows the headings to expect. They show which row is the header, and its separator."""
+    text = read_text(path)
+    content, source = text.content, str(path)
+    if declared := re.match(r'"?sep=(.)"?.*', content, re.IGNORECASE):
+        content, separator = content[declared.end() :], declared[1]
+        if separator not in _SEPARATORS:
+            raise InputError(f"{source}, row 1: the separator {separator!r} is not supported")
+    else:
+        separator = max(_SEPARATORS, key=lambda mark: _fit(content[:1_000_000], mark, is_column))
+    return sheet_from_rows(_rows(content, separator, source), source, is_column, separator, text.warnings)
+
+
+def sheet_from_rows(
+    numbered: Iterable[Row],
+    source: str,
+    is_column: Callable[[str], bool],
+    separator: str = ",",
+    warnings: tuple[str, ...] = (),
+) -> Sheet:
+    """Finds the header among any rows of text, and drops the titles above it and what is empty."""
+    trimmed = ((number, [cell.strip() for cell in cells]) for number, cells in numbered)
+    rows = [(number, cells) for number, cells in trimmed if any(cells)]
+    if not rows:
+        raise InputError(f"{source}: is empty")
+    known = [sum(map(is_column, cells)) for _, cells in rows[:_TITLE_ROWS]]
+    (header_row, header), *rows = rows[known.index(max(known)) :]
+    for number, cells in rows:
+        if any(cells[len(header) :]):
+            hint = "; decimal commas need semicolons between the cells" if separator == "," else ""
+            raise InputError(f"{source}, row {number}: has more cells than the header's {len(header)}{hint}")
+    kept = [at for at, name in enumerate(header) if name or any(any(cells[at : at + 1]) for _, cells in rows)]
+    rows = [(number, [cells[at] if at < len(cells) else "" for at in kept]) for number, cells in rows]
+    return Sheet(source, header_row, [header[at] for at in kept], rows, separator, warnings)
+
+
+def _fit(content: str, separator: str, is_column: Callable[[str], bool]) -> tuple[int, int]:
+    """The most known headings in one of the first rows, and then the most cells."""
+    reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [[cell.strip() for cell in cells] for cells in islice(filter(any, reader), _TITLE_ROWS)]
+    except csv.Error:
+        return 0, 0
+    return max(((sum(map(is_column, cells)), len(cells)) for cells in rows), default=(0, 0))
+
+
+def _rows(content: str, separator: str, source: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            yield number, cells
+    except csv.Error as error:
+        raise InputError(f"{source}, row {number + 1}: is not valid CSV: {error}") from None

@@ -1,0 +1,134 @@
+"""From a study's file or mapping to a `Study`."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import fields
+from os import PathLike
+from os.path import lexists
+from pathlib import Path
+
+from explorer.errors import InputError
+from explorer.files import values as v
+from explorer.files.documents import read_document
+from explorer.files.places import Document, Invalid, Keys, fold, nearest, unknown, within
+from explorer.files.text import no_such_file, read_text
+from explorer.files.values import Entries
+from explorer.model import Model, load_model, model_from_document
+from explorer.settings import SearchSettings
+from explorer.study import member_variables
+from explorer.study.columns import check_names
+from explorer.study.goals import build_goal
+from explorer.study.schema import clean_study, kind_of
+from explorer.study.scope import Scope
+from explorer.study.study import Study
+from explorer.study.support_variables import support_variables
+from workers.problem import Problem, Solvers, Variable
+from workers.structure import Structure
+
+_STUDY_KEYS = ("model", "variables", "objectives", "constraints", "search")
+
+#: The kinds of variable that change members. The rest change supports.
+_MEMBER_KINDS: dict[str, Callable[[str, Entries, Scope], Iterator[Variable]]] = {
+    "area": member_variables.area,
+    "section": member_variables.section,
+    "size": member_variables.size,
+    "optional": member_variables.optional,
+    "one_of": member_variables.one_of,
+}
+
+
+def load_study(path: str | PathLike[str]) -> Study:
+    """Reads and validates a study, and the model that it names."""
+    path = Path(path)
+    found = read_document(path)
+    with found.blamed():
+        head, _ = _split(found.data)
+        if not head:
+            keys = [str(key) for key in v.mapping(found.data)]
+            if slip := nearest("model", keys):
+                raise Invalid(unknown("key", slip, _STUDY_KEYS), slip)
+            raise Invalid("'model' is missing: a study names the file of its model")
+        model_path = path.parent / v.record({"model": v.file_name})(head)["model"]
+        if not lexists(model_path):
+            raise Invalid(no_such_file(model_path), "model")
+    return _build(found, load_model(model_path))
+
+
+def study_from_documents(
+    study: object, model: object, source: str = "study", folder: Path | None = None
+) -> Study:
+    """Validates a study's mapping against a model's. The study's `model` key is ignored."""
+    return _build(Document(study, source), model_from_document(model, folder=folder))
+
+
+def is_study(path: str | PathLike[str]) -> bool:
+    """Whether a file is meant as a study rather than a model, valid or not."""
+    path = Path(path)
+    if path.suffix.lower() not in (".yaml", ".yml", ".json"):
+        return False
+    try:
+        # This spares a large model from being parsed twice.
+        if not re.search(r"variables|objectives|model\W{0,3}:", read_text(path).content.lower()):
+            return False
+        data = read_document(path).data
+    except InputError:
+        return False
+    keys = {fold(key) for key in data} if isinstance(data, dict) else set()
+    return bool(keys.intersection(_STUDY_KEYS)) and not {"nodes", "members"} <= keys
+
+
+def _split(data: object) -> tuple[Entries, Entries]:
+    """The `model` key of a study, and all else."""
+    if data is None:
+        raise Invalid("is empty")
+    given = v.mapping(data)
+    top = {fold(str(key)): value for key, value in given.items()}
+    if {"nodes", "members"} <= top.keys() and "variables" not in top:
+        raise Invalid("is a model, where a study is expected")
+    v.record({"format": v.format_version})({"format": top.get("format", 1)})
+    models = [key for key in given if fold(str(key)) == "model"]
+    if len(models) > 1:
+        raise Invalid("'model' is given twice", models[1])
+    return {key: given[key] for key in models}, {key: given[key] for key in given if key not in models}
+
+
+def _build(found: Document, model: Model) -> Study:
+    scope = Scope(model)
+    with found.blamed():
+        document = clean_study(_split(found.data)[1], model.dimension)
+        with within("variables"):
+            keys, structure = _variables(document["variables"], scope)
+        variables = tuple(keys)
+        columns: list[tuple[str, Keys]] = [(one.name, ("variables", key)) for one, key in keys.items()]
+        goals = []
+        for table in ("objectives", "constraints"):
+            for name, entries in document.get(table, {}).items():
+                with within(table, name):
+                    goals.append(build_goal(name, entries, scope, variables))
+                columns.append((name, (table, name)))
+        check_names(columns)
+    search = dict(document.get("search", {}))
+    solvers = Solvers(
+        **{field.name: search.pop(field.name) for field in fields(Solvers) if field.name in search}
+    )
+    problem = Problem(structure, variables, tuple(goals))
+    settings = SearchSettings(**search, solvers=solvers)
+    return Study(model, problem, settings, document, found.source, (*found.warnings, *model.warnings))
+
+
+def _variables(table: Entries, scope: Scope) -> tuple[dict[Variable, str], Structure]:
+    """Every variable in the file's order with its key there, and the structure that they vary."""
+    on_nodes = {name: entries for name, entries in table.items() if kind_of(entries) not in _MEMBER_KINDS}
+    supports, structure = support_variables(on_nodes, scope)
+    keys: dict[Variable, str] = {}
+    for name, entries in table.items():
+        if "section" in entries:
+            with within(name, "section"):
+                entries["section"] = member_variables.listed_sections(entries["section"], scope.model.library)
+        with within(name):
+            built = (
+                supports[name] if name in supports else _MEMBER_KINDS[kind_of(entries)](name, entries, scope)
+            )
+            keys.update(dict.fromkeys(built, name))
+    member_variables.check_sections(keys, scope)
+    return keys, structure

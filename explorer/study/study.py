@@ -1,0 +1,56 @@
+"""A study: its model, its problem and its settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from explorer.errors import InputError
+from explorer.files.places import Document, unknown
+from explorer.files.values import Entries
+from explorer.model import Model
+from explorer.settings import SearchSettings
+from explorer.study.design_document import design_document
+from explorer.study.encoding import Encoder
+from explorer.study.goals import goal_unit
+from workers.arrays import Floats
+from workers.problem import Area, Problem, Size
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A validated study."""
+
+    model: Model
+    problem: Problem = field(repr=False)
+    settings: SearchSettings
+    #: The study, cleaned and JSON-able, without its `model` key. Do not change it.
+    document: Entries = field(repr=False)
+    source: str
+    warnings: tuple[str, ...] = ()  #: its own and its model's
+
+    def unit(self, name: str) -> str:
+        """The unit of a variable, an objective or a constraint; empty if it has none."""
+        if name not in self._units:
+            raise InputError(f"{self.source}: {unknown('variable or goal', name, self._units)}")
+        return self._units[name]
+
+    def encode(self, values: Mapping[str, object]) -> Floats:
+        """(variables,) the design vector of a row of values. The store's other columns may be there too."""
+        with Document(values, "design").blamed():
+            names = self.encoder.columns(list(values))
+            return self.encoder.vector([values[name] for name in names])
+
+    def design_document(self, x: Floats) -> Entries:
+        """A design as a native model, which analyses to the same numbers."""
+        return design_document(self.model, self.problem, x)
+
+    @cached_property
+    def encoder(self) -> Encoder:
+        return Encoder(self.problem, self.model.library)
+
+    @cached_property
+    def _units(self) -> dict[str, str]:
+        units = self.model.units
+        of_kind: dict[type, str] = {Area: f"{units.length}²", Size: units.length}
+        variables = {variable.name: of_kind.get(type(variable), "") for variable in self.problem.variables}
+        return variables | {goal.name: goal_unit(goal, units) for goal in self.problem.goals}
