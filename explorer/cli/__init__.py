@@ -18,10 +18,14 @@ from explorer.errors import InputError, LoadpathError, StoreBusyError
 
 #: Command: "module:function" in this package, in the order of `--help`.
 COMMANDS = {
+    "run": "run:run",
+    "check": "check:check",
+    "evaluate": "evaluate:evaluate",
     "best": "best:best",
     "query": "query:query",
     "export": "export:export",
     "status": "status:status",
+    "optuna": "to_optuna:to_optuna",
 }
 
 

@@ -7,8 +7,13 @@ from typing import Any
 from explorer.cli.output import counted, format_table
 
 
-def format_designs(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, Any]) -> str:
-    """Ids and metrics, and the variables where they fit. `columns` is as in a store's manifest."""
+def format_designs(
+    rows: Sequence[Mapping[str, Any]], columns: Mapping[str, Any], verdicts: bool = False
+) -> str:
+    """Ids and metrics, and the variables where they fit. `columns` is as in a store's manifest.
+
+    Feasibility is shown if `verdicts` is set or some design lacks it.
+    """
 
     def title(name: str) -> str:
         unit = columns["units"].get(name)
@@ -19,7 +24,7 @@ def format_designs(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, Any]
 
     variables = columns["variables"]
     names = ["design_id", *columns["objectives"], *columns["constraints"]]
-    if not all(row["feasible"] for row in rows):
+    if verdicts or not all(row["feasible"] for row in rows):
         names += ["feasible", "violation"]
     failures = ["status", "reason"] if any(row["status"] != "ok" for row in rows) else []
     whole = table([*names, *variables, *failures])

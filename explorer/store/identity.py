@@ -52,7 +52,7 @@ def bind(folder: Folder, study: Study) -> None:
         {
             "format": FORMAT,
             "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
-            **_columns(study),
+            **describe_columns(study),
             "versions": versions(),
         },
     )
@@ -62,7 +62,7 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version(), **{name: metadata.version(name) for name in _PACKAGES}}
 
 
-def _columns(study: Study) -> dict[str, Any]:
+def describe_columns(study: Study) -> dict[str, Any]:
     variables, goals = study.problem.variables, study.problem.goals
     return {
         "variables": [variable.name for variable in variables],
@@ -84,7 +84,7 @@ def _refuse_changes(folder: Folder, study: Study) -> None:
     ]
     if not found:
         # A design's id, and the data set's schema, depend on the order of the columns.
-        now = _columns(study)
+        now = describe_columns(study)
         found = [
             f"the order of the {kind} has changed"
             for kind in ("variables", "objectives", "constraints")

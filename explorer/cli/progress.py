@@ -1,0 +1,62 @@
+"""A run's progress on standard error: a bar on a terminal, and plain lines elsewhere."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from explorer.cli.output import cell, counted, duration, say
+
+if TYPE_CHECKING:
+    from explorer.run import Progress
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[["Progress"], None]]:
+    if not sys.stderr.isatty():
+        yield _Lines()
+        return
+    from rich.console import Console, Group
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.text import Text
+
+    console = Console(stderr=True)
+    with Live(Text("Starting"), console=console, transient=True, auto_refresh=False) as live:
+
+        def show(progress: "Progress") -> None:
+            total = None if progress.fraction is None else 1.0
+            bar = ProgressBar(total, progress.fraction or 0.0, width=min(console.width, 60))
+            lines = Text(f"\n{_pace(progress)}\n{_best(progress)}")
+            live.update(Group(bar, lines), refresh=True)
+
+        live.refresh()
+        yield show
+
+
+class _Lines:
+    """Lines come further apart as a run goes on, so that the log of a long one stays short."""
+
+    def __init__(self) -> None:
+        self._due = 0.0
+
+    def __call__(self, progress: "Progress") -> None:
+        if progress.seconds >= self._due:
+            self._due = progress.seconds + min(60.0, max(5.0, progress.seconds / 10))
+            say(f"[{duration(progress.seconds)}] {_pace(progress)}; {_best(progress)}")
+
+
+def _pace(progress: "Progress") -> str:
+    parts = [] if progress.fraction is None else [f"{progress.fraction:.0%}"]
+    rate = f"{progress.rate:,.0f}" if progress.rate >= 100 else f"{progress.rate:.3g}"
+    parts += [counted(progress.trials, "trial"), counted(progress.designs, "design"), f"{rate} designs/s"]
+    if progress.seconds_left:
+        parts.append(f"{duration(progress.seconds_left)} left")
+    return ", ".join(parts)
+
+
+def _best(progress: "Progress") -> str:
+    if not progress.best:
+        return "no feasible design yet"
+    values = ", ".join(f"{cell(name)} {cell(value)}" for name, value in progress.best.items())
+    return f"best {values}" + (f" ({progress.front:,} on the front)" if len(progress.best) > 1 else "")

@@ -1,0 +1,99 @@
+"""`loadpath run`"""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from explorer.cli.closing import closing_summary
+from explorer.cli.options import AsJson, Eigensolver, Method, StudyFile, check_choice, chosen_solvers
+from explorer.cli.output import print_json, say
+from explorer.cli.progress import progress_display
+from explorer.cli.signals import stop_on_signals
+from explorer.errors import InputError
+
+
+def run(
+    file: StudyFile,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The result store. Default: results/<study>.")
+    ] = None,
+    trials: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Stop when the store holds N trials.")
+    ] = None,
+    analyses: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Stop when the store holds N designs.")
+    ] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="S", help="Stop after S seconds.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="The search's random seed.")] = None,
+    sampler: Annotated[
+        str | None, typer.Option(metavar="NAME", help="auto, nsga2, nsga3, tpe, cmaes, qmc, random or grid.")
+    ] = None,
+    refine: Annotated[
+        bool | None, typer.Option("--refine/--no-refine", help="Improve each proposal on its worker.")
+    ] = None,
+    method: Method = None,
+    eigensolver: Eigensolver = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="Local workers; 0 stays in one process. Default: the cores."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster of this scheduler.")
+    ] = None,
+    worker_wait: Annotated[
+        float, typer.Option(min=0, metavar="S", help="How long to wait for that cluster's first worker.")
+    ] = 30.0,
+    as_json: AsJson = False,
+) -> None:
+    """Run a study, or carry on the one in DIR."""
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"--time-limit: give a number of seconds above 0, not {time_limit:g}.")
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers starts a local cluster and --scheduler uses another. Give one of them.")
+    with stop_on_signals() as stop:
+        from explorer.run import run_study
+        from explorer.settings import SAMPLERS
+        from explorer.study import load_study
+
+        check_choice("--sampler", sampler, SAMPLERS)
+        study = load_study(file)
+        for warning in study.model.warnings:
+            say(f"warning: {warning}")
+        given = {
+            "trials": trials,
+            "analyses": analyses,
+            "time_limit": time_limit,
+            "seed": seed,
+            "sampler": sampler,
+            "refine": refine,
+        }
+        settings = replace(
+            study.settings,
+            solvers=chosen_solvers(study.settings.solvers, method, eigensolver),
+            **{name: value for name, value in given.items() if value is not None},  # type: ignore[arg-type]
+        )
+        with progress_display() as show:
+            summary = run_study(
+                replace(study, settings=settings),
+                out or default_store(file),
+                workers=workers,
+                scheduler=scheduler,
+                stop=stop,
+                on_progress=show,
+                worker_wait=worker_wait,
+            )
+        if as_json:
+            say(closing_summary(summary))
+            print_json(summary.as_json())
+        else:
+            print(closing_summary(summary))
+    raise typer.Exit(stop.exit_code or (0 if summary.feasible else 3))
+
+
+def default_store(study: Path) -> Path:
+    """Named after the file, or after its folder if the file is just called `study`."""
+    name = study.resolve().parent.name if study.stem.lower() == "study" else study.stem
+    return Path("results", name or "study")

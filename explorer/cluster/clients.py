@@ -1,0 +1,120 @@
+"""Dask clients, on a new local cluster or on a scheduler that is running already."""
+
+import logging
+import tempfile
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from explorer.cluster.executor import ClusterError
+from explorer.cluster.processes import WorkerProcesses
+from explorer.errors import LoadpathError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_CONNECT_SECONDS = 10.0
+_CLOSE_SECONDS = 2.0
+
+_log = logging.getLogger("loadpath")
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, given its affinity and its container's quota."""
+    from dask.system import CPU_COUNT
+
+    return int(CPU_COUNT)
+
+
+@contextmanager
+def local_cluster(
+    workers: int | None = None, *, stop_waiting: Callable[[], bool] = lambda: False
+) -> Iterator["Client"]:
+    """A client of a new, quiet cluster that listens on loopback only. It needs no `__main__` guard.
+
+    Each of the `workers`, by default one for each core, is a process with one thread, and is replaced
+    if it dies. They have all joined when this yields, unless `stop_waiting` said so first.
+    """
+    count = workers or usable_cores()
+    with ExitStack() as stack:
+        scratch = stack.enter_context(
+            tempfile.TemporaryDirectory(prefix="loadpath-", ignore_cleanup_errors=True)
+        )
+        processes = WorkerProcesses(count, Path(scratch))
+        stack.callback(processes.close)
+
+        from distributed import Client, LocalCluster  # while the workers import theirs
+
+        stack.enter_context(_quiet_dask())
+        cluster = LocalCluster(
+            n_workers=0,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            silence_logs=False,
+            # The run finds out by itself which design kills workers. A worker that is silent is busy.
+            scheduler_kwargs={"dashboard": False, "allowed_failures": 0, "worker_ttl": "1000 hours"},
+        )
+        stack.callback(cluster.close)
+        stack.callback(processes.close)  # before the scheduler, which would wait for them
+        client = Client(cluster, set_as_default=False)
+        stack.callback(client.close)
+        processes.connect(cluster.scheduler_address)
+        while len(client.nthreads()) < count and not stop_waiting():
+            if processes.deaths >= 3 * count:
+                raise LoadpathError(f"The local workers do not start:\n{processes.last_words()}")
+            time.sleep(0.02)
+        yield client
+
+
+@contextmanager
+def connect(address: str) -> Iterator["Client"]:
+    """A client of the scheduler at `address`. TLS is taken from Dask's own configuration."""
+    import distributed
+    from distributed.versions import VersionMismatchWarning
+
+    with _quiet_dask():
+        try:
+            with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+                client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:  # Dask raises all sorts, for an address, a timeout or a certificate.
+            raise ClusterError(
+                f"The Dask scheduler at {address} cannot be reached: {error}. Check that it is running, "
+                "and that the address has the form tcp://HOST:PORT."
+            ) from None
+        try:
+            theirs = client.sync(client.scheduler.versions)["packages"]["distributed"]
+            if theirs != distributed.__version__:
+                _log.warning(
+                    "Version mismatch: the scheduler has distributed %s, and this is %s. "
+                    "Dask may fail in obscure ways.",
+                    theirs,
+                    distributed.__version__,
+                )
+            yield client
+        finally:
+            with suppress(OSError):  # The scheduler may be gone.
+                client.close(timeout=_CLOSE_SECONDS)
+
+
+_quiet_lock = threading.Lock()
+_levels: list[dict[str, int]] = []  # as each open `_quiet_dask` found them
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Silence Dask's logs until the last cluster of ours has closed. The run says what matters itself."""
+    with _quiet_lock:
+        names = [name for name in logging.root.manager.loggerDict if name.split(".")[0] == "distributed"]
+        _levels.append({name: logging.getLogger(name).level for name in [*names, "tornado.application"]})
+        for name in _levels[-1]:
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        with _quiet_lock:
+            for name, level in _levels.pop().items():
+                logging.getLogger(name).setLevel(level)

@@ -1,0 +1,47 @@
+"""What stands between a source of jobs and the place where they are done."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from explorer.errors import InputError
+from workers.jobs import Job, Score
+from workers.problem import Solvers
+
+#: How long a run waits for its first worker, unless told otherwise.
+WORKER_WAIT = 30.0
+
+
+class ClusterError(InputError):
+    """The cluster cannot be reached, has no workers, or is not fit to run Loadpath."""
+
+
+class Source(Protocol):
+    """Hands out jobs and takes their results. Only the thread that called `Executor.run` calls it."""
+
+    def propose(self) -> Job | None:
+        """None if there is nothing to do until some job finishes, or ever."""
+
+    def admit(self, trial: int, score: Score, worker: str) -> None:
+        """One analysed design, in its job's order. A job that is retried gives some again."""
+
+    def finish(self, trial: int, best: Score) -> None:
+        """Once for each job that ran to its end."""
+
+    def proceed(self) -> bool:
+        """Called often, so also the time for chores. False abandons the jobs that are open."""
+
+
+@dataclass
+class Load:
+    """What the workers have done for a run. Times are summed over their threads."""
+
+    threads: int = 1  #: as last seen
+    busy: float = 0.0  #: seconds spent on jobs
+    solver: float = 0.0  #: the part of `busy` spent in analyses
+    designs: int = 0
+    waiting: float = 0.0  #: seconds that the coordinator spent in sending, receiving and waiting
+
+
+class Executor(Protocol):
+    def run(self, source: Source, solvers: Solvers) -> None:
+        """Do jobs until the source has none left or says to stop."""

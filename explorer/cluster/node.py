@@ -1,0 +1,50 @@
+"""The program of a local worker process.
+
+It reads the scheduler's address from standard input, and lives until that pipe closes: so it cannot
+outlive its coordinator, however that ends.
+"""
+
+import asyncio
+import importlib
+import os
+import shutil
+import sys
+import threading
+
+
+def main(scratch: str) -> None:
+    # Imported first, while the coordinator is still starting the scheduler.
+    importlib.import_module("workers.tasks")
+    address = sys.stdin.readline().strip()
+    threading.Thread(target=_end_with_coordinator, args=(scratch,), daemon=True).start()
+    if address:
+        asyncio.run(_serve(address, scratch))
+    os._exit(1)  # A task's thread may still be running.
+
+
+def _end_with_coordinator(scratch: str) -> None:
+    sys.stdin.read()
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(0)
+
+
+async def _serve(address: str, scratch: str) -> None:
+    import dask
+    from distributed import Worker
+
+    dask.config.set({"distributed.worker.profile.enabled": False, "distributed.worker.http.routes": []})
+    # No memory limit: Dask could only pause the worker, for it has nothing of ours to spill.
+    async with Worker(
+        address,
+        nthreads=1,
+        host="127.0.0.1",
+        dashboard=False,
+        dashboard_address="127.0.0.1:0",
+        memory_limit=0,
+        local_directory=scratch,
+    ) as worker:
+        await worker.finished()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,192 @@
+"""Jobs done on Dask workers, which may come, go and die."""
+
+import logging
+import time
+from collections import deque
+from dataclasses import dataclass
+
+from explorer.cluster.batching import BatchSize
+from explorer.cluster.executor import ClusterError, Load, Source
+from explorer.cluster.link import Ended, Link
+from explorer.errors import LoadpathError
+from workers.attempt import failure
+from workers.jobs import Job, Score
+from workers.problem import Solvers
+from workers.tasks import Report
+
+#: One task runs while the next is on its way.
+TASKS_PER_THREAD = 2
+#: A design is given up after so many workers have died on it.
+STRIKES = 3
+#: A run is given up after so many tasks in a row were lost, for each thread, with no design scored.
+_HOPELESS = 16
+#: A slow sampler sends a short batch rather than keep the workers waiting.
+_FILL_SECONDS = 0.2
+_TICK_SECONDS = 0.05
+_QUIET_SECONDS = 2.0
+
+_log = logging.getLogger("loadpath")
+
+
+@dataclass
+class _Open:
+    job: Job
+    proposal: Score | None = None
+    starts: int = 0  #: announced ones
+
+
+class OnCluster:
+    """Keeps every worker thread supplied with batches.
+
+    When a worker dies, all its batches are suspect. They are run again, one batch at a time and
+    announcing each job, so that only a job that was itself running gets the blame.
+    """
+
+    def __init__(self, link: Link, goals: int, load: Load, worker_wait: float) -> None:
+        self._link = link
+        self._goals = goals
+        self._load = load
+        self._worker_wait = worker_wait
+        self._had_workers = False
+        self._alone_since: float | None = None
+        self._said: set[str] = set()
+
+    def run(self, source: Source, solvers: Solvers) -> None:
+        self._source, self._solvers = source, solvers
+        self._size = BatchSize()
+        self._open: dict[int, _Open] = {}
+        self._batches: dict[int, list[int]] = {}  # the trials of each batch in flight
+        self._suspects: deque[list[int]] = deque()
+        self._on_trial: int | None = None  # the suspect batch in flight
+        self._losses = 0
+        try:
+            while source.proceed():
+                more = self._send_one()
+                if not self._open:
+                    return
+                self._receive(0.0 if more else _TICK_SECONDS)
+                self._watch_workers()
+            self._receive(0.0)
+            if not self._had_workers and self._alone_since is not None:
+                self._say_once("The run ended before any worker had joined the cluster.")
+        finally:
+            self._link.cancel()
+
+    def _send_one(self) -> bool:
+        """Submit a batch if there is room for it. False if there was no room or no job."""
+        if self._suspects and self._on_trial is None:
+            jobs = [self._open[trial].job for trial in self._suspects.popleft() if trial in self._open]
+            if jobs:
+                self._on_trial = self._send(jobs, announce=True)
+            return True
+        # Tasks are sent even to an empty cluster: they are what makes an adaptive one grow.
+        threads = self._load.threads = max(1, self._link.threads)
+        room = TASKS_PER_THREAD * threads
+        if len(self._batches) >= room or len(self._suspects) > room:
+            return False
+        size, until = self._size.next(threads, room), time.perf_counter() + _FILL_SECONDS
+        plain: list[Job] = []
+        while (job := self._source.propose()) is not None:
+            self._open[job.trial] = _Open(job)
+            if job.refinement is not None:
+                self._send([job])
+                break
+            plain.append(job)
+            if len(plain) >= size or time.perf_counter() > until:
+                break
+        if plain:
+            self._send(plain)
+        return job is not None
+
+    def _send(self, jobs: list[Job], announce: bool = False) -> int:
+        start = time.perf_counter()
+        number = self._link.send(jobs, self._solvers, announce)
+        self._batches[number] = [job.trial for job in jobs]
+        self._load.waiting += time.perf_counter() - start
+        return number
+
+    def _receive(self, timeout: float) -> None:
+        start = time.perf_counter()
+        messages = self._link.receive(timeout)
+        self._load.waiting += time.perf_counter() - start
+        for message in messages:
+            if message.batch not in self._batches:  # of an earlier `run`
+                continue
+            if isinstance(message, Report):
+                self._take(message)
+            else:
+                self._end(message)
+
+    def _take(self, report: Report) -> None:
+        designs = 0
+        for kind, trial, score in report.events:
+            entry = self._open.get(trial)
+            if entry is None:  # finished before the scheduler ran its batch again
+                continue
+            if score is None:
+                entry.starts += 1
+            elif kind == "scored":
+                designs += 1
+                entry.proposal = entry.proposal or score
+                self._load.solver += score.seconds
+                self._source.admit(trial, score, report.worker)
+            else:
+                del self._open[trial]
+                self._source.finish(trial, score)
+        for fault in report.faults:
+            self._say_once(f"A refinement broke off, and the run goes on: {fault}")
+        self._load.busy += report.busy_seconds
+        self._load.designs += designs
+        if designs:
+            self._size.observe(report.busy_seconds, designs)
+            self._losses, self._had_workers = 0, True
+
+    def _end(self, ended: Ended) -> None:
+        if ended.batch == self._on_trial:
+            self._on_trial = None
+        left = [trial for trial in self._batches.pop(ended.batch) if trial in self._open]
+        if ended.killed:
+            self._losses += 1
+            if self._losses > _HOPELESS * max(2, self._load.threads):
+                raise LoadpathError(
+                    "Workers keep dying before they score any design. They may be short of memory: "
+                    "use fewer of them, or give each more."
+                )
+            for trial in left:
+                if self._open[trial].starts >= STRIKES:
+                    self._give_up(self._open.pop(trial))
+        if any(trial in self._open for trial in left):
+            self._suspects.append(left)
+
+    def _give_up(self, entry: _Open) -> None:
+        trial, score = entry.job.trial, entry.proposal
+        if score is None:
+            reason = f"its worker died each of the {entry.starts} times that it was analysed"
+            score = failure(entry.job.x, self._goals, reason)
+            self._source.admit(trial, score, "none")
+        what = "refinement" if entry.proposal else "design"
+        _log.warning("The %s of trial %d kept killing its worker, and was given up.", what, trial)
+        self._source.finish(trial, score)
+
+    def _watch_workers(self) -> None:
+        if self._link.threads:
+            self._had_workers, self._alone_since = True, None
+            self._said.discard(_NO_WORKERS)
+            return
+        now = time.monotonic()
+        self._alone_since = self._alone_since or now
+        if not self._had_workers and now - self._alone_since >= self._worker_wait:
+            raise ClusterError(
+                f"The cluster has no workers, and none joined within {self._worker_wait:g} s. Start some "
+                "with `dask worker ADDRESS`, or wait longer with --worker-wait."
+            )
+        if now - self._alone_since >= _QUIET_SECONDS:
+            self._say_once(_NO_WORKERS)
+
+    def _say_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            _log.warning("%s", message)
+
+
+_NO_WORKERS = "The cluster has no workers. Waiting for one to join."

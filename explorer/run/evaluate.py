@@ -1,0 +1,31 @@
+"""Scoring the user's own designs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+from workers.evaluator import Evaluator
+
+from explorer.cluster.in_process import WORKER
+from explorer.store.rows import Row, to_table
+from explorer.study import Study
+from workers.arrays import Floats
+from workers.jobs import Score
+from workers.problem import Solvers
+
+
+def evaluate_designs(
+    study: Study, xs: Iterable[Floats], solvers: Solvers | None = None
+) -> list[dict[str, Any]]:
+    """A row as in the store for each design vector, in order. `trial` is the design's place, from 0."""
+    problem = study.problem
+    scores: dict[str, Score] = {}
+    rows = []
+    with threadpool_limits(1):
+        evaluator = Evaluator(problem, solvers or study.settings.solvers)
+        for place, x in enumerate(xs):
+            design_id = problem.design_id(x)
+            if design_id not in scores:
+                scores[design_id] = evaluator.score(x)
+            rows.append(Row(scores[design_id], design_id, place, "proposal", WORKER))
+    return list(to_table(problem, rows).to_pylist())

@@ -1,0 +1,140 @@
+"""The search as a source of jobs, with its results going to the store."""
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+
+import numpy as np
+import pyarrow.compute as pc
+
+from explorer.cluster.executor import Load
+from explorer.run.clock import Clock
+from explorer.run.logbook import Logbook
+from explorer.run.records import Progress
+from explorer.search import History, Search
+from explorer.store.layout import Folder
+from explorer.store.parts import read_parts
+from explorer.store.rows import Row, design_vectors, goal_values
+from explorer.store.writer import Writer
+from explorer.study import Study
+from workers.jobs import Job, Score
+from workers.problem import Problem
+
+#: With the second for which a worker may hold its scores, this bounds what a kill can cost.
+FLUSH_SECONDS = 2.0
+_PROGRESS_SECONDS = 0.25
+#: A guess at how many updates cost as much as one fresh analysis, to leave time for checking the front.
+_CHECK_COST = 50.0
+
+
+class Exploration:
+    """A `Source`. It also keeps the store and the caller up to date."""
+
+    def __init__(
+        self,
+        study: Study,
+        writer: Writer,
+        logbook: Logbook,
+        clock: Clock,
+        load: Load,
+        on_progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self._problem = study.problem
+        self._writer = writer
+        self._logbook = logbook
+        self._clock = clock
+        self._load = load
+        self._on_progress = on_progress
+        history = read_history(writer.folder, study.problem) if writer.designs else None
+        self.search = Search(study.problem, study.settings, history)
+        self.sampler_seconds = self.store_seconds = 0.0
+        self._designs_before = writer.designs
+        self._fraction_before = self.search.progress or 0.0
+        self._began = self._flushed = self._shown = clock.elapsed
+        self._reserve = 0.0
+
+    def propose(self) -> Job | None:
+        start = perf_counter()
+        job = self.search.propose()
+        self.sampler_seconds += perf_counter() - start
+        return job
+
+    def admit(self, trial: int, score: Score, worker: str) -> None:
+        start = perf_counter()
+        new = self.search.admit(trial, score)
+        self.sampler_seconds += perf_counter() - start
+        if new is not None:
+            self._writer.add(Row(score, new[0], trial, new[1], worker))
+
+    def finish(self, trial: int, best: Score) -> None:
+        start = perf_counter()
+        self.search.finish(trial, best)
+        self.sampler_seconds += perf_counter() - start
+
+    def proceed(self) -> bool:
+        now = self._clock.elapsed
+        if now - self._flushed >= FLUSH_SECONDS:
+            self.flush()
+        if now - self._shown >= _PROGRESS_SECONDS:
+            self._shown = now
+            progress = self.show()
+            each = _CHECK_COST * self._load.solver / max(1, self._load.designs)
+            needed = 0.2 + each * (1 + progress.front / self._load.threads) if progress.front else 0.0
+            self._reserve = min(needed, 0.1 * self._clock.limit)
+        return not self._clock.over(self._reserve)
+
+    def flush(self) -> None:
+        start = perf_counter()
+        self._writer.flush()
+        self._logbook.note("running", self.progress())
+        self._flushed = self._clock.elapsed
+        self.store_seconds += perf_counter() - start
+
+    def show(self) -> Progress:
+        progress = self.progress()
+        if self._on_progress:
+            self._on_progress(progress)
+        return progress
+
+    def seconds_left(self) -> float | None:
+        """Until the nearest limit, at the pace of this run so far."""
+        elapsed, done = self._clock.elapsed, self.search.progress
+        left = self._clock.limit - elapsed
+        if done is not None and done > self._fraction_before:
+            left = min(left, (elapsed - self._began) * (1 - done) / (done - self._fraction_before))
+        return max(0.0, left) if math.isfinite(left) else None
+
+    def progress(self) -> Progress:
+        search, elapsed, limit = self.search, self._clock.elapsed, self._clock.limit
+        fractions = [] if search.progress is None else [search.progress]
+        if math.isfinite(limit):
+            fractions.append(elapsed / limit if elapsed < limit else 1.0)
+        front = search.front
+        return Progress(
+            trials=search.trials,
+            designs=search.designs,
+            feasible=search.feasible,
+            seconds=elapsed,
+            rate=(search.designs - self._designs_before) / max(elapsed - self._began, 1e-9),
+            fraction=max(fractions, default=None),
+            seconds_left=self.seconds_left(),
+            front=len(front),
+            best={
+                goal.name: float(goal.sense * np.min(goal.sense * front[:, i]))
+                for i, goal in enumerate(self._problem.objectives if len(front) else ())
+            },
+        )
+
+
+def read_history(folder: Folder, problem: Problem) -> History:
+    names = [each.name for each in problem.variables] + [each.name for each in problem.goals]
+    table = read_parts(folder, [*names, "design_id", "violation", "feasible", "trial", "origin"])
+    return History(
+        x=design_vectors(problem, table),
+        values=goal_values(problem, table),
+        violation=table["violation"].to_numpy(),
+        feasible=table["feasible"].to_numpy(),
+        trial=table["trial"].to_numpy(),
+        is_proposal=pc.equal(table["origin"], "proposal").to_numpy(),
+        design_ids=table["design_id"].to_numpy().tolist(),
+    )

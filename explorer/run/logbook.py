@@ -1,0 +1,37 @@
+"""The record of the latest run in its store, which `loadpath status` shows."""
+
+import os
+import socket
+from dataclasses import asdict
+from datetime import UTC, datetime
+
+from explorer.run.records import Progress
+from explorer.settings import SearchSettings
+from explorer.store.identity import versions
+from explorer.store.layout import RUN, Folder
+
+
+class Logbook:
+    def __init__(self, folder: Folder, settings: SearchSettings) -> None:
+        self._folder = folder
+        self._entry: dict[str, object] = {
+            "started_at": _now(),
+            "host": socket.gethostname(),
+            "pid": os.getpid(),
+            "seconds": 0.0,
+            "rate": 0.0,
+            "search": asdict(settings),
+            "versions": versions(),
+        }
+
+    def note(self, status: str, progress: Progress | None = None, message: str | None = None) -> None:
+        self._entry.update(status=status, updated_at=_now(), message=message, seconds_left=None)
+        if progress:
+            self._entry.update(seconds=progress.seconds, rate=progress.rate)
+            if status == "running":
+                self._entry.update(seconds_left=progress.seconds_left)
+        self._folder.write_json(RUN, self._entry)
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

@@ -1,0 +1,96 @@
+"""One run of a study, from opening its store to the summary."""
+
+import os
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from explorer.cluster.executor import WORKER_WAIT, Load
+from explorer.errors import InputError, LoadpathError
+from explorer.run.clock import Clock
+from explorer.run.exploration import Exploration
+from explorer.run.logbook import Logbook
+from explorer.run.records import Progress, RunSummary, Timings
+from explorer.run.site import Site
+from explorer.run.verification import Verification
+from explorer.store.writer import open_writer
+from explorer.study import Study
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def run_study(
+    study: Study,
+    out: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: "Client | None" = None,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    worker_wait: float = WORKER_WAIT,
+) -> RunSummary:
+    """Run `study` into the store `out`, or carry on the run that is there.
+
+    Designs are scored by `workers` local processes (0 for this one), on the Dask `scheduler` at an
+    address, or through `client`. With none of these, there is a worker for each core, unless the study
+    is too small to gain from them. `worker_wait` is how long to wait for a cluster's first worker.
+
+    Setting `stop` ends the run with its results kept. `on_progress` is called a few times a second, on
+    the calling thread. Any thread may call this, and several runs may share a client.
+    """
+    if sum(place is not None for place in (workers, scheduler, client)) > 1:
+        raise InputError("Give one of workers, scheduler and client: each says where designs are scored.")
+    if workers is not None and workers < 0:
+        raise InputError(f"workers must be 0 or more, not {workers}.")
+    if client is not None and client.asynchronous:
+        raise InputError("The Dask client must be a blocking one, not one made with asynchronous=True.")
+    clock = Clock(study.settings.time_limit, stop)
+    with open_writer(Path(out), study) as writer, ExitStack() as stack:
+        logbook, load, before = Logbook(writer.folder, study.settings), Load(), writer.designs
+        logbook.note("running")
+        site = Site(study, writer.folder.path, load, clock, stack, worker_wait)
+        try:
+            executor = site.chosen(workers, scheduler, client)
+            exploration = Exploration(study, writer, logbook, clock, load, on_progress)
+            site.startup = clock.elapsed
+            executor = executor or site.automatic(exploration)
+            if exploration.search.status is None:
+                executor.run(exploration, study.settings.solvers)
+            status = exploration.search.status or ("interrupted" if clock.interrupted else "time_limit")
+            exploration.flush()
+            progress = exploration.show()
+            verification = Verification(study.problem, study.settings.solvers, writer, clock)
+            verification.run(executor)
+        except (Exception, KeyboardInterrupt) as error:
+            with suppress(LoadpathError):  # The disk may be what has failed.
+                writer.flush()
+                logbook.note("failed" if isinstance(error, Exception) else "interrupted", message=str(error))
+            raise
+        status = "interrupted" if clock.interrupted else status
+        logbook.note(status, progress)
+    return RunSummary(
+        status=status,
+        trials=writer.trials,
+        designs=writer.designs,
+        feasible=writer.feasible,
+        seconds=clock.elapsed,
+        store=str(out),
+        new_designs=writer.designs - before,
+        checked=verification.checked,
+        corrected=verification.corrected,
+        unchecked=verification.unchecked,
+        hypervolume=exploration.search.hypervolume if len(study.problem.objectives) > 1 else None,
+        timings=Timings(
+            startup=site.startup,
+            sampler=exploration.sampler_seconds,
+            store=exploration.store_seconds,
+            transport=load.waiting,
+            solver=load.solver,
+            busy=load.busy,
+            threads=load.threads,
+        ),
+    )

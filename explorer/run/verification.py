@@ -1,0 +1,120 @@
+"""Checking the final front against fresh factorisations."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from explorer.cluster.executor import Executor
+from explorer.run.clock import Clock
+from explorer.store.front import front
+from explorer.store.rows import Row, design_vectors, goal_values
+from explorer.store.writer import Writer
+from workers.arrays import Floats
+from workers.jobs import Job, Score
+from workers.problem import Goal, Problem, Solvers
+
+STATIC_TOLERANCE = 1e-7
+_WARNINGS_SHOWN = 5
+
+_log = logging.getLogger("loadpath")
+
+
+class Verification:
+    """A `Source` of the designs on the front that only an update has scored."""
+
+    def __init__(self, problem: Problem, solvers: Solvers, writer: Writer, clock: Clock) -> None:
+        self._problem = problem
+        self._writer = writer
+        self._clock = clock
+        self._solvers = replace(solvers, method="refactor", eigensolver="lanczos")
+        self._tolerances = np.array(
+            [
+                solvers.frequency_tolerance if g.metric == "frequency" else STATIC_TOLERANCE
+                for g in problem.goals
+            ]
+        )
+        self._floors = np.array([_least_scale(goal) for goal in problem.goals])
+        self._failed: set[str] = set()
+        self.checked = self.corrected = 0
+        self._find_unchecked()
+
+    @property
+    def unchecked(self) -> int:
+        return len(self._rows) + len(self._failed)
+
+    def run(self, executor: Executor) -> None:
+        """A correction can bring other designs onto the front, so go on until all of it is checked."""
+        while self._rows and self.proceed():
+            self._confirmed: list[str] = []
+            self._corrections: list[Row] = []
+            self._workers: dict[int, str] = {}
+            self._jobs = (Job(place, x) for place, x in enumerate(self._x))
+            executor.run(self, self._solvers)
+            self._writer.correct(self._corrections)
+            self._writer.mark_checked(self._confirmed)
+            self.checked += len(self._confirmed)
+            self._find_unchecked()
+
+    def propose(self) -> Job | None:
+        return next(self._jobs, None)
+
+    def admit(self, trial: int, score: Score, worker: str) -> None:
+        self._workers[trial] = worker
+
+    def finish(self, trial: int, best: Score) -> None:
+        row = self._rows[trial]
+        if best.status == "error":
+            self._failed.add(row["design_id"])
+            _log.warning("Design %s could not be checked: %s", row["design_id"], best.reason)
+            return
+        self._confirmed.append(row["design_id"])
+        if disagreement := self._disagreement(self._values[trial], best):
+            self._corrections.append(
+                Row(best, row["design_id"], row["trial"], row["origin"], self._workers[trial])
+            )
+            self.corrected += 1
+            if self.corrected <= _WARNINGS_SHOWN:
+                _log.warning(
+                    "A fresh factorisation of design %s finds %s. Its row is corrected.",
+                    row["design_id"],
+                    disagreement,
+                )
+
+    def proceed(self) -> bool:
+        return not self._clock.over()
+
+    def _disagreement(self, stored: Floats, fresh: Score) -> str | None:
+        if fresh.status != "ok":
+            return f"a mechanism: {fresh.reason}"
+        scale = np.maximum(np.abs(np.nan_to_num(fresh.values, posinf=0.0)), self._floors)
+        agree = np.isclose(stored, fresh.values, rtol=0.0, atol=self._tolerances * scale, equal_nan=True)
+        if not agree.all():
+            i = int(np.argmin(agree))
+            return f"{self._problem.goals[i].name} = {fresh.values[i]:.10g}, not {stored[i]:.10g}"
+        return None if fresh.feasible else "it just outside a bound"
+
+    def _find_unchecked(self) -> None:
+        objectives = {goal.name: "min" if goal.sense > 0 else "max" for goal in self._problem.objectives}
+        table = front(self._writer.folder, objectives)
+        done = self._writer.checked() | self._failed
+        rows: list[dict[str, Any]] = table.select(_PROVENANCE).to_pylist()
+        places = [i for i, row in enumerate(rows) if row["design_id"] not in done and not _is_fresh(row)]
+        self._rows = [rows[i] for i in places]
+        self._x = design_vectors(self._problem, table)[places]
+        self._values = goal_values(self._problem, table)[places]
+
+
+_PROVENANCE = ["design_id", "trial", "origin", "method", "eigensolver"]
+
+
+def _is_fresh(row: dict[str, Any]) -> bool:
+    return row["method"] == "refactor" and row["eigensolver"] in (None, "lanczos")
+
+
+def _least_scale(goal: Goal) -> float:
+    """What a value that is zero but for rounding is compared with: its bound, or 1 for a redundancy."""
+    if goal.metric.startswith("redundancy"):
+        return 1.0
+    return min((abs(bound) for bound in (goal.low, goal.high) if np.isfinite(bound)), default=0.0)

@@ -1,0 +1,68 @@
+"""What a worker process keeps between tasks: problems, and evaluators with their factorisations."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from workers.evaluator import Evaluator
+from workers.problem import Problem, Solvers
+
+
+@dataclass
+class _Entry:
+    problem: Problem | None = None
+    idle: list[Evaluator] = field(default_factory=list)
+    users: int = 0
+    used_at: float = 0.0
+    loading: threading.Lock = field(default_factory=threading.Lock)
+
+
+class Cache:
+    """Lends evaluators to threads, since one evaluator serves one thread at a time.
+
+    A problem's first use drops those that have not been used for `stale_seconds`, and the least
+    recently used beyond `capacity`. So studies that share the process keep theirs, and finished ones
+    give their memory back.
+    """
+
+    def __init__(self, capacity: int = 8, stale_seconds: float = 60.0) -> None:
+        self._capacity = capacity
+        self._stale_seconds = stale_seconds
+        self._entries: dict[tuple[str, Solvers], _Entry] = {}
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def borrow(
+        self, content_hash: str, solvers: Solvers, load: Callable[[], Problem]
+    ) -> Iterator[tuple[Problem, Evaluator]]:
+        """`load` is called only if the problem is not here yet."""
+        with self._lock:
+            if (content_hash, solvers) not in self._entries:
+                self._make_room()
+            entry = self._entries.setdefault((content_hash, solvers), _Entry())
+            entry.users += 1
+            evaluator = entry.idle.pop() if entry.idle else None
+        try:
+            with entry.loading:
+                entry.problem = entry.problem or load()
+            evaluator = evaluator or Evaluator(entry.problem, solvers)
+            yield entry.problem, evaluator
+        finally:
+            with self._lock:
+                entry.users -= 1
+                entry.used_at = time.monotonic()
+                if evaluator is not None:
+                    entry.idle.append(evaluator)
+
+    def _make_room(self) -> None:
+        now = time.monotonic()
+        for key, entry in sorted(self._entries.items(), key=lambda item: item[1].used_at):
+            crowded = len(self._entries) >= self._capacity
+            if not entry.users and (crowded or now - entry.used_at > self._stale_seconds):
+                del self._entries[key]
+
+
+#: This process's cache.
+CACHE = Cache()
