@@ -23,7 +23,7 @@ def check(file: Annotated[Path, typer.Argument(metavar="FILE", help="A model or 
 
     study = load_study(file) if is_study(file) else None
     model = study.model if study else load_model(file)
-    for warning in model.warnings:
+    for warning in (study or model).warnings:
         say(f"warning: {warning}")
     facts = _model_facts(model)
     if study:

@@ -25,7 +25,7 @@ def evaluate(
     from explorer.study import load_study, read_designs
 
     study = load_study(file)
-    for warning in study.model.warnings:
+    for warning in study.warnings:
         say(f"warning: {warning}")
     solvers = chosen_solvers(study.settings.solvers, method, eigensolver)
     rows = evaluate_designs(study, read_designs(study, designs), solvers)

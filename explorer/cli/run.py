@@ -27,7 +27,9 @@ def run(
         int | None, typer.Option(min=1, metavar="N", help="Stop when the store holds N designs.")
     ] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Stop after S seconds.")] = None,
-    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="The search's random seed.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, max=2**32 - 1, metavar="N", help="The search's random seed.")
+    ] = None,
     sampler: Annotated[
         str | None, typer.Option(metavar="NAME", help="auto, nsga2, nsga3, tpe, cmaes, qmc, random or grid.")
     ] = None,
@@ -60,7 +62,7 @@ def run(
 
         check_choice("--sampler", sampler, SAMPLERS)
         study = load_study(file)
-        for warning in study.model.warnings:
+        for warning in study.warnings:
             say(f"warning: {warning}")
         given = {
             "trials": trials,

@@ -1,7 +1,9 @@
 """Tying a folder to one study: making a new store, or making sure that an old one is this study's."""
 
+import hashlib
 import json
 import platform
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib import metadata
 from itertools import islice
@@ -53,6 +55,7 @@ def bind(folder: Folder, study: Study) -> None:
             "format": FORMAT,
             "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
             **describe_columns(study),
+            "digest": _digest(_essence(document, study.model.document)),
             "versions": versions(),
         },
     )
@@ -74,14 +77,14 @@ def describe_columns(study: Study) -> dict[str, Any]:
 
 def _refuse_changes(folder: Folder, study: Study) -> None:
     manifest = folder.manifest()
-    stored, given = (
-        {key: value for key, value in document.items() if key not in ("format", "model", "search")}
-        for document in (folder.read_json(STUDY), _as_stored(study.document))
-    )
-    found = [
-        *differences(stored, given, "study"),
-        *islice(differences(folder.read_json(MODEL), _as_stored(study.model.document), "model"), 1000),
-    ]
+    stored = _essence(folder.read_json(STUDY), folder.read_json(MODEL))
+    if _digest(stored) != manifest["digest"]:
+        raise InputError(
+            f"{folder.path}: the store's own {STUDY} or {MODEL} has been edited, and no longer describes its "
+            "designs. Undo the change, or write to another folder with --out."
+        )
+    given = _essence(study.document, study.model.document)
+    found = [line for key in given for line in islice(differences(stored[key], given[key], key), 100)]
     if not found:
         # A design's id, and the data set's schema, depend on the order of the columns.
         now = describe_columns(study)
@@ -99,5 +102,11 @@ def _refuse_changes(folder: Folder, study: Study) -> None:
         )
 
 
-def _as_stored(document: object) -> Any:
-    return json.loads(json.dumps(document))
+def _essence(study: Mapping[str, Any], model: Mapping[str, Any]) -> Any:
+    """What must stay the same for the life of a store, as JSON reads it back."""
+    fixed = {key: value for key, value in study.items() if key not in ("format", "model", "search")}
+    return json.loads(json.dumps({"study": fixed, "model": model}))
+
+
+def _digest(essence: object) -> str:
+    return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()
