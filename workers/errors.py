@@ -1,0 +1,25 @@
+"""The ways in which a design can fail to have an answer."""
+
+
+class AnalysisError(Exception):
+    """The design cannot be analysed. The message is written for the user."""
+
+
+class Mechanism(AnalysisError):
+    """The structure can move without straining a member."""
+
+
+class IllConditioned(AnalysisError):
+    """The structure is stable, but this solver cannot give its response in double precision."""
+
+
+class NotPositiveDefinite(AnalysisError):
+    """A factorisation or a downdate met a pivot that is not positive."""
+
+    def __init__(self, equation: int) -> None:
+        super().__init__(f"the pivot of equation {equation} is not positive")
+        self.equation = equation
+
+
+class NotConverged(AnalysisError):
+    """An eigensolver could not vouch for its result."""

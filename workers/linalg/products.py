@@ -1,0 +1,71 @@
+"""Sparse products without SciPy's cost per call, which is most of the time of a small analysis."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from workers.arrays import Floats, Ints, Sparse, ranges
+from workers.compiled import kernel
+
+
+def times(matrix: Sparse, vectors: Floats) -> Floats:
+    """``matrix @ v`` for each row v of `vectors`: (r, columns) → (r, rows)."""
+    out = np.empty((len(vectors), matrix.shape[0]))
+    _times(matrix.indptr, matrix.indices, matrix.data, np.require(vectors, float, "CW"), out)
+    return out
+
+
+@kernel
+def _times(indptr: Ints, indices: Ints, data: Floats, vectors: Floats, out: Floats) -> None:
+    for r in range(len(vectors)):
+        vector = vectors[r]
+        for i in range(out.shape[1]):
+            total = 0.0
+            # Unsigned indices spare the check for negative ones.
+            for at in range(np.uint64(indptr[i]), np.uint64(indptr[i + 1])):
+                total += data[at] * vector[np.uint64(indices[at])]
+            out[r, i] = total
+
+
+def compact(matrix: Sparse) -> Sparse:
+    """A CSR array with sorted 32-bit indices and no stored zeros, so that kernels are compiled once."""
+    matrix = sp.csr_array(matrix, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    return matrix
+
+
+def unit_rows(columns: Ints, width: int) -> Sparse:
+    """The given rows of the identity of order `width`."""
+    count = len(columns)
+    parts = np.ones(count), columns.astype(np.int32), np.arange(count + 1, dtype=np.int32)
+    return sp.csr_array(parts, shape=(count, width))
+
+
+class Gram:
+    """Assembles Bᵀ diag(w) B on a fixed pattern, as one product with w."""
+
+    def __init__(self, rows: Sparse, pattern: Sparse, *, upper: bool) -> None:
+        """`pattern` holds every entry of BᵀB, or with `upper` those on and above the diagonal."""
+        self.pattern = pattern
+        size = pattern.shape[0]
+        indptr = rows.indptr.astype(np.int64)
+        entry = np.arange(rows.nnz)
+        row = np.repeat(np.arange(rows.shape[0]), np.diff(indptr))
+        starts = entry if upper else indptr[row]
+        counts = indptr[row + 1] - starts
+        first, second = np.repeat(entry, counts), ranges(starts, counts)
+        keys = np.repeat(np.arange(size), np.diff(pattern.indptr)) * size + pattern.indices
+        places = np.searchsorted(keys, rows.indices[first].astype(np.int64) * size + rows.indices[second])
+        products = rows.data[first] * rows.data[second]
+        self._scatter = compact(
+            sp.coo_array((products, (places, row[first])), shape=(pattern.nnz, rows.shape[0]))
+        )
+
+    def values(self, weights: Floats) -> Floats:
+        """The entries, in the pattern's order."""
+        return np.asarray(times(self._scatter, weights[None])[0])
+
+    def matrix(self, weights: Floats) -> Sparse:
+        pattern = self.pattern
+        return sp.csr_array((self.values(weights), pattern.indices, pattern.indptr), shape=pattern.shape)
