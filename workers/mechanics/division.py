@@ -1,0 +1,78 @@
+"""Members cut into elements.
+
+Static results are exact on whole members, so only vibration is analysed on the divided structure.
+"""
+
+from dataclasses import fields, replace
+
+import numpy as np
+
+from workers.arrays import Ints, ranges
+from workers.problem.design import Design, Scope
+from workers.structure import MemberLoads, Members, Structure
+
+
+class Division:
+    """The divided structure. It keeps the nodes' numbers; the new nodes come after them."""
+
+    def __init__(self, whole: Structure, scope: Scope) -> None:
+        counts = whole.members.divisions
+        #: (elements,) the member of each element
+        self.parent = np.repeat(np.arange(len(counts)), counts)
+        self.structure = _divide(whole, self.parent) if len(self.parent) > len(counts) else whole
+        #: The place in the members' scope of each element in the elements' scope.
+        self.places = np.repeat(np.arange(len(scope.members)), counts[scope.members])
+        elements = ranges((np.cumsum(counts) - counts)[scope.members], counts[scope.members])
+        self.scope = replace(scope, members=elements, optional=scope.optional[self.places])
+
+    def design(self, design: Design) -> Design:
+        return Design(design.properties[self.places], design.present[self.places], design.supports)
+
+
+def _divide(whole: Structure, parent: Ints) -> Structure:
+    nodes, members, loads = whole.nodes, whole.members, whole.loads
+    counts = members.divisions[parent]
+    step = ranges(np.zeros_like(members.divisions), members.divisions)
+    first, last = step == 0, step == counts - 1
+    inner = len(nodes.ids) + np.cumsum(~last) - 1
+    ends = members.ends[parent]
+    start, end = nodes.coordinates[ends[~last].T]
+    points = start + (end - start) * ((step + 1) / counts)[~last, None]
+    names = [f"{members.ids[m]}/{k + 1}" for m, k in zip(parent[~last], step[~last], strict=True)]
+    releases = members.releases[parent] & np.column_stack([first, last])[:, :, None]
+    # A member that carries no torque would spin between its ends.
+    releases[members.releases[parent, :, 3].any(axis=1), :, 3] = True
+
+    added = len(points)
+    arrays = {field.name: getattr(members, field.name) for field in fields(Members) if field.name != "ids"}
+    elements = {name: array[parent] for name, array in arrays.items()} | {
+        "ends": np.column_stack(
+            [np.where(first, ends[:, 0], np.roll(inner, 1)), np.where(last, ends[:, 1], inner)]
+        ),
+        "releases": releases,
+        "divisions": np.ones_like(parent),
+    }
+    none, nowhere = np.empty(0, np.int64), np.zeros((0, len(nodes.ids) + added, 6))
+    return replace(
+        whole,
+        nodes=replace(
+            nodes,
+            ids=(*nodes.ids, *names),
+            coordinates=np.vstack([nodes.coordinates, points]),
+            axes=np.vstack([nodes.axes, np.tile(np.eye(3), (added, 1, 1))]),
+            supports=np.vstack([nodes.supports, np.zeros((added, 6))]),
+            masses=np.vstack([nodes.masses, np.zeros((added, 6))]),
+            diaphragm=np.concatenate([nodes.diaphragm, np.full(added, -1)]),
+        ),
+        members=Members(ids=tuple(members.ids[m] for m in parent), **elements),
+        loads=replace(
+            loads,
+            names=(),
+            factors=np.zeros((0, 0)),
+            nodal=nowhere,
+            settlements=nowhere,
+            gravity=np.zeros((0, 3)),
+            on_members=MemberLoads(none, none, none, np.zeros((0, 2)), np.zeros((0, 2))),
+            strains=np.zeros((0, len(parent), 3)),
+        ),
+    )

@@ -1,0 +1,113 @@
+"""A member's load-carrying modes, after Krake et al.: one row of A and one entry of C for each.
+
+A member has six *slots*: stretching, twisting, and two for each plane of bending. Along it, at
+ξ = x/L, a slot's force q gives the axial force, torque or moment q · (s + a · (2ξ − 1)). Symmetric
+bending has (s, a) = (1, 0) and antisymmetric bending (0, 1); they decouple, with shear deformation too.
+A hinge merges the two into the one that vanishes there. A slot that is released has (0, 0) and no row.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workers.arrays import Flags, Floats, Ints, Numbers
+from workers.structure import Property, Structure
+
+#: For each plane of bending: its first slot, local translation and rotation, and slope per rotation.
+PLANES = ((2, 2, 4, -1.0), (4, 1, 5, 1.0))
+_PRIMARY = np.array([Property.A, Property.J, Property.IY, Property.IY, Property.IZ, Property.IZ])
+_SHEAR = np.array([Property.AZ, Property.AZ, Property.AZ, Property.AZ, Property.AY, Property.AY])
+#: A direction cosine below this is rounding.
+_NEGLIGIBLE = 1e-12
+
+
+def end_releases(structure: Structure) -> Flags:
+    """(m, 2, 6), with a truss member as a beam whose ends are free to turn."""
+    releases = structure.members.releases.copy()
+    releases[~structure.members.is_beam, :, 3:] = True
+    return releases
+
+
+def slot_shapes(structure: Structure) -> Floats:
+    """(m, slots, 2): s and a. A model with no beams has one slot."""
+    released = end_releases(structure)
+    shapes = np.zeros((len(released), 6, 2))
+    shapes[:, 0, 0] = ~released[:, :, 0].any(axis=1)
+    shapes[:, 1, 0] = ~released[:, :, 3].any(axis=1)
+    for slot, translation, rotation, _ in PLANES:
+        start, end = released[:, :, rotation].T
+        carries_shear = ~released[:, :, translation].any(axis=1)
+        shapes[~start & ~end, slot, 0] = 1
+        shapes[~start & ~end & carries_shear, slot + 1, 1] = 1
+        shapes[start & ~end & carries_shear, slot] = 1, 1
+        shapes[end & ~start & carries_shear, slot] = 1, -1
+
+    # A mode that no active freedom can strain, as out of the plane of a plane model, does not exist.
+    axes, active = np.abs(structure.members.axes), structure.active
+    moves, turns = axes @ active[:3] > _NEGLIGIBLE, axes @ active[3:] > _NEGLIGIBLE
+    shapes[~moves[:, 0], 0] = shapes[~turns[:, 0], 1] = 0
+    for slot, translation, rotation, _ in PLANES:
+        shapes[~moves[:, translation] & ~turns[:, rotation - 3], slot : slot + 2] = 0
+    return shapes if structure.members.is_beam.any() else shapes[:, :1].copy()
+
+
+def local_rows(slots: Ints, shapes: Floats, lengths: Floats) -> Floats:
+    """(k, 2, 6): the deformation of k modes per local movement of their members' ends."""
+    rows = np.zeros((len(slots), 2, 6))
+    rows[slots == 0, :, 0] = rows[slots == 1, :, 3] = -1, 1
+    for slot, translation, rotation, slope in PLANES:
+        at = slots // 2 == slot // 2
+        s, a = shapes[at].T
+        # s (θ₂ − θ₁) + a (θ₁ + θ₂ − 2 (v₂ − v₁) / L)
+        rows[at, :, rotation] = slope * np.column_stack([a - s, a + s])
+        rows[at, :, translation] = np.outer(2 * a / lengths[at], [1, -1])
+    return rows
+
+
+def to_global(vectors: Floats, axes: Floats) -> Floats:
+    """Vectors (..., k, ends, 6) given in `axes` (k, 3, 3), in the global axes."""
+    triples = vectors.reshape(*vectors.shape[:-2], 2 * vectors.shape[-2], 3)
+    return np.asarray(triples @ axes).reshape(vectors.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Elasticity:
+    """What turns k members' sections into the stiffness of their slots. Arrays are (k, slots)."""
+
+    exists: Flags
+    sheared: Flags  #: the slot carries a shear force
+    modulus: Floats  #: E or G, times the modifier
+    shear_modulus: Floats
+    length: Floats  #: ∫ (s + a (2ξ − 1))² dx
+    shear_length: Floats  #: ∫ (2a / L)² dx
+
+    @classmethod
+    def of(cls, structure: Structure, shapes: Floats, members: Ints) -> "Elasticity":
+        data, slots = structure.members, shapes.shape[1]
+        s, a = shapes[members, :, 0], shapes[members, :, 1]
+        lengths, modifiers = structure.lengths[members, None], data.modifiers[members]
+        young, shear = data.elastic_modulus[members, None], data.shear_modulus[members, None]
+        return cls(
+            exists=(s != 0) | (a != 0),
+            sheared=a != 0,
+            modulus=np.where(np.arange(slots) == 1, shear, young) * modifiers[:, _PRIMARY[:slots]],
+            shear_modulus=shear * modifiers[:, _SHEAR[:slots]],
+            length=lengths * (s**2 + a**2 / 3),
+            shear_length=4 * a**2 / lengths,
+        )
+
+    def compliances(self, properties: Numbers) -> tuple[Numbers, Numbers]:
+        """1/EA, 1/GJ or 1/EI, and 1/GAₛ, of each slot; 0 where they do not apply."""
+        slots = self.exists.shape[1]
+        primary = 1 / np.where(self.exists, self.modulus * properties[:, _PRIMARY[:slots]], np.inf)
+        if slots == 1:
+            return primary, np.zeros_like(primary)
+        areas = properties[:, _SHEAR]
+        return primary, 1 / np.where(self.sheared & ~np.isnan(areas), self.shear_modulus * areas, np.inf)
+
+    def stiffness(self, properties: Numbers) -> Numbers:
+        """The entries of C; 0 for a slot with no row."""
+        primary, shear = self.compliances(properties)
+        return np.asarray(
+            1 / np.where(self.exists, self.length * primary + self.shear_length * shear, np.inf)
+        )

@@ -1,0 +1,88 @@
+"""A design's static response."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from workers.arrays import Floats
+from workers.linalg.products import compact, times
+from workers.mechanics.loading import Loading
+from workers.mechanics.mesh import Mesh, Variant
+from workers.mechanics.modes import to_global
+from workers.structure import Property
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """u and d as they were solved for, and what an engineer reads from them."""
+
+    variant: Variant
+    loading: Loading
+    weights: Floats  #: (rows,) the diagonal of C
+    u: Floats  #: (cases, n)
+    d: Floats  #: (cases, rows) elastic deformations
+    lost: int = -1  #: a member that the design has, but this response is without
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.loading.cases.mesh
+
+    @cached_property
+    def q(self) -> Floats:
+        """(cases, rows) the modes' forces."""
+        return self.d * self.weights
+
+    @cached_property
+    def properties(self) -> Floats:
+        """(m, 9)"""
+        properties = self.mesh.properties.copy()
+        properties[self.mesh.scope.members] = self.variant.design.properties
+        return properties
+
+    @cached_property
+    def passed_on(self) -> Floats:
+        """(cases, m, 2, 6): what the members' own loads put on their nodes, in local axes."""
+        mesh = self.mesh
+        present = mesh.present(self.variant.design)
+        amplitudes = mesh.span_loads.amplitudes(np.arange(len(present)), self.properties[:, Property.A])
+        each = (amplitudes * present)[:, :, None, None] * mesh.span_loads.local
+        return np.tensordot(self.loading.cases.mix, each, 1)
+
+    def displacements(self) -> Floats:
+        """(cases, N, 6) in global axes."""
+        mesh, cases = self.mesh, self.loading.cases
+        nodal = times(mesh.placement, self.u) + times(compact(mesh.axes[:, mesh.fixed]), cases.prescribed)
+        nodes = np.arange(len(mesh.structure.nodes.ids))
+        nodal = nodal.reshape(len(self.u), len(nodes), 6)
+        if mesh.shapes.shape[1] > 1:
+            nodal[..., 3:] -= np.einsum(
+                "nij,cnj->cni", mesh.idle_rotations(self.variant.design, nodes), nodal[..., 3:]
+            )
+        return nodal
+
+    def end_forces(self) -> Floats:
+        """(cases, m, 2, 6): what the nodes put on the members, in local axes."""
+        mesh, forces = self.mesh, -self.passed_on
+        rows = np.arange(len(mesh.row_member))
+        np.add.at(forces, (slice(None), mesh.row_member), self.q[:, rows, None, None] * mesh.local_rows(rows))
+        return forces
+
+    def nodal_loads(self) -> Floats:
+        """(cases, 6N): the loads on nodes, with what members pass on to them."""
+        return self.loading.cases.nodal + self._on_nodes(self.passed_on)
+
+    def reactions(self) -> Floats:
+        """(cases, N, 6): what supports and springs put on the structure, in global axes."""
+        mesh, count = self.mesh, len(self.mesh.row_member)
+        unbalanced = self._on_nodes(self.end_forces()) - self.loading.cases.nodal
+        springs = np.zeros(unbalanced.shape)
+        springs[:, mesh.ground] = -self.q[:, count:]
+        rigid = times(compact(mesh.axes.T), unbalanced) - times(compact(mesh.ties.T), springs)
+        local = np.where(np.isinf(mesh.supports(self.variant.design)).ravel(), rigid, springs)
+        axes = mesh.structure.nodes.axes
+        return to_global(local.reshape(len(self.u), len(axes), 1, 6), axes)[:, :, 0]
+
+    def _on_nodes(self, local: Floats) -> Floats:
+        axes = self.mesh.structure.members.axes
+        return self.loading.cases.on_nodes(np.arange(len(axes)), to_global(local, axes))

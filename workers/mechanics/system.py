@@ -1,0 +1,80 @@
+"""K = AᵀCA, as every method of solution sees it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from workers.arrays import Floats, Ints, Sparse
+from workers.linalg.cholesky import Factoriser, factoriser
+from workers.linalg.products import Gram, compact, times
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """n freedoms, numbered for elimination, and every row of A that any design has.
+
+    The members' rows come first. Then come *ground* rows, each the movement of one freedom against the
+    ground. A design is c (k,), the stiffness of the `varying` rows: 0 takes a row out, and infinity, on a
+    ground row, holds its freedom. Freedoms that are fixed or idle in every design are not among the n.
+    """
+
+    rows: Sparse  #: A, (rows, n)
+    stiffness: Floats  #: (rows,) of the starting sections, with every member there and nothing held
+    varying: Ints  #: (k,) rising
+    holds: Ints  #: (k,) the freedom that a varying ground row can hold, else -1
+    row_member: Ints  #: (rows,) -1 for a ground row
+    pattern: Sparse  #: the upper triangle of K, with every pair of freedoms of each member
+    #: (n, rows): times the rows' weights, a scale for each freedom that does not depend on the axes
+    reach: Sparse
+    kinematic: Floats  #: (rows,) weights that make all rows alike, whatever the units and sections
+    freedom_node: Ints  #: (n,)
+    freedom_direction: Ints  #: (n,) index into `FREEDOMS`, in the node's axes
+    node_ids: tuple[str, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.freedom_node)
+
+    @cached_property
+    def transposed(self) -> Sparse:
+        """Aᵀ"""
+        return compact(self.rows.T)
+
+    @cached_property
+    def factoriser(self) -> Factoriser:
+        return factoriser(self.pattern)
+
+    @cached_property
+    def probes(self) -> Floats:
+        """(2, n) random vectors, the same in every run. No movement is at right angles to both."""
+        return np.random.default_rng(0).standard_normal((2, self.size))
+
+    @cached_property
+    def _gram(self) -> Gram:
+        return Gram(self.rows, self.pattern, upper=True)
+
+    def weights(self, c: Floats) -> Floats:
+        """(rows,): the diagonal of C, with 0 on rows that hold their freedom."""
+        weights = self.stiffness.copy()
+        weights[self.varying] = np.where(np.isinf(c), 0, c)
+        return weights
+
+    def held(self, c: Floats) -> Ints:
+        """The freedoms that the design holds."""
+        return np.asarray(self.holds[np.isinf(c)])
+
+    def scale(self, weights: Floats) -> Floats:
+        """(n,) the stiffness at each freedom's node, or 1 where there is none."""
+        scale = times(self.reach, weights[None])[0]
+        return np.where(scale > 0, scale, 1.0)
+
+    def assemble(self, weights: Floats, held: Ints) -> Floats:
+        """The entries of K on `pattern`, with the identity's rows and columns at `held`."""
+        values = self._gram.values(weights)
+        if len(held):
+            is_held = np.zeros(self.size, bool)
+            is_held[held] = True
+            values[is_held[self.pattern.indices] | np.repeat(is_held, np.diff(self.pattern.indptr))] = 0
+            values[self.pattern.indptr[held]] = 1
+        return values
