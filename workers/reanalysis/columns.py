@@ -1,0 +1,88 @@
+"""The cached columns K₀⁻¹aᵀ of a base, each with its deformations A K₀⁻¹aᵀ."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from workers.arrays import Floats, Ints
+from workers.compiled import kernel
+from workers.linalg.products import unit_rows
+from workers.reanalysis.solver import BLOCK, Solver
+
+
+class Columns:
+    """Fills as it is asked, within a budget in bytes, and drops what was used longest ago.
+
+    Key j < k is varying row j; key k + i is a unit load on freedom i. A column is its n displacements
+    followed by the deformations of all rows, refined to full precision.
+    """
+
+    def __init__(self, base: Solver, budget: int) -> None:
+        system = base.system
+        self._base = base
+        self._loads = sp.vstack(
+            [system.rows[system.varying], unit_rows(np.arange(system.size), system.size)], format="csr"
+        )
+        keys, self.length = self._loads.shape[0], system.size + system.rows.shape[0]
+        self.capacity = min(keys, budget // (8 * max(self.length, 1)))
+        # The system gives the pages as they are written, so an empty cache takes no memory.
+        self.data = np.empty((self.capacity, self.length))
+        self._slot = np.full(keys, -1)
+        self._key = np.full(self.capacity, -1)
+        self._used = np.zeros(self.capacity, np.int64)
+        self._clock = 0
+
+    def missing(self, keys: Ints) -> int:
+        return int(np.count_nonzero(self._slot[keys] < 0))
+
+    def slots(self, keys: Ints) -> Ints:
+        """The rows of `data` for at most `capacity` distinct keys; valid until the next call."""
+        self._clock += 1
+        slots = self._slot[keys]
+        if slots.min(initial=0) < 0:
+            self._used[slots[slots >= 0]] = self._clock
+            self._fill(keys[slots < 0])
+            slots = self._slot[keys]
+        self._used[slots] = self._clock
+        return np.asarray(slots)
+
+    def combine(self, start: Floats, slots: Ints, coefficients: Floats) -> Floats:
+        """``start + coefficients @ data[slots]``, over as many leading entries as `start` has."""
+        if len(start) > 8:
+            return np.asarray(start + coefficients @ self.data[slots, : start.shape[1]])
+        out = np.empty(start.shape)
+        _combine(start, self.data, slots, np.ascontiguousarray(coefficients), out)
+        return out
+
+    def _fill(self, keys: Ints) -> None:
+        slots = np.argsort(self._used, kind="stable")[: len(keys)]
+        evicted = self._key[slots]
+        self._slot[evicted[evicted >= 0]] = self._key[slots] = -1
+        size, step = self._base.system.size, max(1, BLOCK // self.length)
+        for at in range(0, len(keys), step):
+            some, where = keys[at : at + step], slots[at : at + step]
+            self.data[where, :size], self.data[where, size:] = self._base.equilibrium(
+                self._loads[some].toarray()
+            )
+        self._slot[keys], self._key[slots] = slots, keys
+
+
+@kernel
+def _combine(start: Floats, data: Floats, slots: Ints, coefficients: Floats, out: Floats) -> None:
+    """Reads each column once, where it lies, while the stretch of `out` stays in the cache."""
+    whole = len(slots) // 4 * 4
+    for low in range(0, out.shape[1], 2048):
+        high = min(low + 2048, out.shape[1])
+        for r in range(len(out)):
+            target, first, y = out[r, low:high], start[r, low:high], coefficients[r]
+            for i in range(len(target)):
+                target[i] = first[i]
+            for j in range(0, whole, 4):
+                a, b = data[slots[j], low:high], data[slots[j + 1], low:high]
+                c, d = data[slots[j + 2], low:high], data[slots[j + 3], low:high]
+                ya, yb, yc, yd = y[j], y[j + 1], y[j + 2], y[j + 3]
+                for i in range(len(target)):
+                    target[i] += ya * a[i] + yb * b[i] + yc * c[i] + yd * d[i]
+            for j in range(whole, len(slots)):
+                a, ya = data[slots[j], low:high], y[j]
+                for i in range(len(target)):
+                    target[i] += ya * a[i]

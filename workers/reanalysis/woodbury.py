@@ -1,0 +1,163 @@
+"""The rank-k Woodbury update, for members and supports alike.
+
+With Aₛ the k rows whose stiffness differs from the base's, and W = K₀⁻¹Aₛᵀ,
+
+    K⁻¹ = K₀⁻¹ − W S⁻¹ Wᵀ,    S = ΔC⁻¹ + Aₛ W.
+
+A support that holds is a row with ΔC⁻¹ = 0, and then S is the flexibility at the supports.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from workers.arrays import Floats, Ints, Sparse
+from workers.errors import AnalysisError, IllConditioned
+from workers.linalg.products import times
+from workers.mechanics.loading import Loading
+from workers.reanalysis.base import Base
+from workers.reanalysis.capacitance import Capacitance
+from workers.reanalysis.solver import BLOCK, EPSILON, Solver
+from workers.reanalysis.stability import Stability
+
+#: Up to this amplification of rounding an update is used as it is; then it is refined; then given up.
+_TRUSTED, _REFINABLE = 1e5, 1e11
+#: S is dense, so its order is limited.
+LARGEST_RANK = 12_000
+
+
+def woodbury(base: Base, c: Floats, stability: Stability) -> Solver:
+    """Raises `Mechanism`, or `IllConditioned` if the design needs a factorisation of its own."""
+    change = c - base.c
+    stiffened = np.flatnonzero(change > 0)
+    changed = np.concatenate([stiffened, np.flatnonzero(change < 0)])
+    if len(changed) > LARGEST_RANK:
+        raise AnalysisError(
+            f"{len(changed):,} modes differ from the base design, and the method woodbury takes at most "
+            f"{LARGEST_RANK:,}; use auto or refactor"
+        )
+    kind = CachedWoodbury if len(changed) <= base.columns.capacity else Woodbury
+    solver = kind(base, c, changed, len(stiffened))
+    if not solver.capacitance.growth < _REFINABLE:
+        stability.reject_if_free(c, solver.columns_times(solver.capacitance.weakest()[None])[0])
+        raise IllConditioned("the update is too ill-conditioned")
+    return solver
+
+
+class Woodbury(Solver):
+    """Keeps no columns, for changes whose columns exceed the budget: a product with W is a solve."""
+
+    def __init__(self, base: Base, c: Floats, changed: Ints, stiffened: int) -> None:
+        super().__init__(base.system, c, "woodbury")
+        self.base, self.changed, self.changed_rows = base, changed, base.system.varying[changed]
+        self._change = (c - base.c)[changed]
+        self._among = self._flexibility_among_changed()
+        self.capacitance = Capacitance(self._among, self._change, stiffened)
+
+    @cached_property
+    def _rows(self) -> Sparse:
+        """Aₛ"""
+        return self.system.rows[self.changed_rows]
+
+    def _flexibility_among_changed(self) -> Floats:
+        count, step = len(self.changed), max(1, BLOCK // len(self.system.stiffness))
+        flexibility = np.empty((count, count))
+        for at in range(0, count, step):
+            _, deformations = self.base.sprung.equilibrium(self._rows[at : at + step].toarray())
+            flexibility[at : at + step] = deformations[:, self.changed_rows]
+        return flexibility
+
+    def columns_times(self, coefficients: Floats) -> Floats:
+        """W y for each row y of (r, k)."""
+        return self.base.sprung.solve(coefficients @ self._rows)
+
+    def _solve(self, loads: Floats) -> Floats:
+        displacements = self.base.sprung.solve(loads)
+        return displacements - self.columns_times(self.capacitance.solve(times(self._rows, displacements)))
+
+    @cached_property
+    def noise(self) -> float:
+        return self._noise()
+
+    def _noise(self) -> float:
+        return max(self.fresh.noise, EPSILON * self.capacitance.growth)
+
+
+class CachedWoodbury(Woodbury):
+    """A design is a k × k solve and one pass over the cached columns."""
+
+    def _flexibility_among_changed(self) -> Floats:
+        columns = self.base.columns
+        return np.asarray(
+            columns.data[columns.slots(self.changed)[:, None], self.system.size + self.changed_rows]
+        )
+
+    def columns_times(self, coefficients: Floats) -> Floats:
+        columns, start = self.base.columns, np.zeros((len(coefficients), self.system.size))
+        return columns.combine(start, columns.slots(self.changed), coefficients)
+
+    def statics(self, loading: Loading) -> tuple[Floats, Floats]:
+        base, size, columns = self.base, self.system.size, self.base.columns
+        own, start, base_size = base.response(loading.cases)
+        # What the design adds to the base's loads is a sum of columns too.
+        imposed = loading.varying_deformations - own.varying_deformations
+        forces = loading.extra_forces - own.extra_forces
+        keys, coefficients = self.changed, np.zeros((len(start), len(self.changed)))
+        reloaded = imposed.any() or forces.any()
+        if reloaded:
+            strained = imposed.any(axis=0)
+            strained[self.changed] = False
+            rows, freedoms = (
+                np.concatenate([keys, np.flatnonzero(strained)]),
+                np.flatnonzero(forces.any(axis=0)),
+            )
+            keys = np.concatenate([rows, len(self.c) + loading.cases.changing[freedoms]])
+            coefficients = np.hstack([(imposed * base.c)[:, rows], forces[:, freedoms]])
+        if self.capacitance.growth > _TRUSTED or len(keys) > columns.capacity:
+            return super().statics(loading)
+
+        slots, at = columns.slots(keys), size + self.changed_rows
+        before = start[:, at]
+        if reloaded:
+            before += coefficients @ columns.data[slots[:, None], at] - imposed[:, self.changed]
+        extra = self.capacitance.solve(before)
+        coefficients[:, : len(at)] -= extra
+        result = columns.combine(start, slots, coefficients)
+        u, d = result[:, :size], result[:, size:]
+        if reloaded:
+            d[:, self.system.varying] -= imposed
+        # A much stiffened row's deformation is a small difference, but its extra force is not.
+        stiff = self._change * self._among.diagonal() > 1
+        d[:, self.changed_rows[stiff]] = extra[:, stiff] / self._change[stiff]
+        if len(self.held):
+            u[:, self.held] = loading.varying_deformations[:, np.isinf(self.c)]
+        if (base_size > _TRUSTED * np.maximum(u.max(axis=1, initial=0), -u.min(axis=1, initial=0))).any():
+            return super().statics(loading)
+        return u, d
+
+    def flexibility(self, rows: Ints) -> Floats:
+        columns, size = self.base.columns, self.system.size
+        slots, root, signs = columns.slots(self.changed), self.capacitance.root, self.capacitance.signs
+        result, step = self.base.flexibility[rows], max(256, (1 << 15) // max(len(slots), 1))
+        for at in range(0, len(rows), step):
+            some = size + rows[at : at + step]
+            together = some[-1] - some[0] == len(some) - 1
+            block = (
+                columns.data[slots, some[0] : some[-1] + 1]
+                if together
+                else columns.data[slots[:, None], some]
+            )
+            result[at : at + step] -= signs @ np.square(root @ block)
+        return result
+
+    def quadratic(self, left: Sparse, right: Sparse) -> Floats:
+        result = self.base.sprung.quadratic(left, right)
+        step = max(1, BLOCK // max(self.system.size, left.shape[0], 1))
+        for at in range(0, len(self.changed), step):
+            block = self.columns_times(self.capacitance.root[at : at + step])
+            result -= self.capacitance.signs[at : at + step] @ (times(left, block) * times(right, block))
+        return result
+
+    def _noise(self) -> float:
+        stiffening = (self._change * self._among.diagonal())[np.isfinite(self._change)].max(initial=1)
+        return float((self.base.sprung.noise + EPSILON * self.capacitance.growth) * stiffening)

@@ -1,0 +1,1 @@
+"""Redundancy, and what happens when a member is lost."""

@@ -1,0 +1,55 @@
+"""The diagonal blocks of the redundancy matrix R = I − A K⁻¹ Aᵀ C, without forming R.
+
+Krake, von Scheven, Gade, Abdelaal, Weiskopf and Bischoff, "Efficient update of redundancy matrices for
+truss and frame structures".
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from workers.arrays import Floats, Ints
+from workers.reanalysis.solver import BLOCK, Solver
+
+#: A redundancy below this, when it has been refined, is zero.
+ZERO = 1e-13
+
+
+def allowed_noise(solver: Solver, rows: int) -> float:
+    """The error bound above which rows are worked out by refined solves. Large models get more slack."""
+    return 1e-9 if rows * solver.system.size <= BLOCK else 1e-6
+
+
+def diagonal(solver: Solver, rows: Ints) -> Floats:
+    """Rᵢᵢ for some rising `rows`; 1 for a row that the design does not have."""
+    if solver.noise <= allowed_noise(solver, len(rows)):
+        values = 1 - solver.weights[rows] * solver.flexibility(rows)
+    else:
+        values = np.empty(len(rows))
+        for span, _, columns in refined_columns(solver, rows):
+            values[span] = columns[np.arange(len(columns)), rows[span]]
+    return np.where(values > 1e-11, np.minimum(values, 1), 0.0)
+
+
+def refined_columns(solver: Solver, rows: Ints) -> Iterator[tuple[slice, Floats, Floats]]:
+    """In blocks: a span of `rows`, and the rows' K⁻¹aᵀc (r, n) and columns of R (r, rows), to full precision.
+
+    They are the response to a unit initial deformation.
+    """
+    count = len(solver.weights)
+    step = max(1, BLOCK // max(count, solver.system.size, 1))
+    for at in range(0, len(rows), step):
+        some = rows[at : at + step]
+        imposed = np.zeros((len(some), count))
+        imposed[np.arange(len(some)), some] = 1
+        u, d = solver.equilibrium(np.zeros((len(some), solver.system.size)), imposed)
+        yield slice(at, at + len(some)), u, -d
+
+
+def derivatives(solver: Solver, rows: Ints, varied: Ints) -> Floats:
+    """∂Rᵢᵢ/∂cⱼ = cᵢ Hᵢⱼ² − δᵢⱼ Hᵢᵢ, with H = A K⁻¹ Aᵀ, as (rows, varied). It solves for the fewer."""
+    matrix = solver.system.rows
+    few, many = (rows, varied) if len(rows) <= len(varied) else (varied, rows)
+    coupling = matrix[many] @ solver.solve(matrix[few].toarray()).T
+    coupling = coupling.T if few is rows else coupling
+    return np.asarray(coupling * (solver.weights[rows, None] * coupling - (rows[:, None] == varied)))
