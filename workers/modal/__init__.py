@@ -1,0 +1,3 @@
+"""Natural frequencies and mode shapes."""
+
+EIGENSOLVERS = ("auto", "update", "lanczos")

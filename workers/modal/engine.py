@@ -1,0 +1,75 @@
+"""Chooses and runs an eigensolver for each design."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+from workers.errors import AnalysisError, IllConditioned, NotConverged
+from workers.mechanics.division import Division
+from workers.mechanics.mass import Mass
+from workers.mechanics.mesh import Mesh, Variant
+from workers.modal.lanczos import Lanczos
+from workers.modal.pencil import Eigensolver, Modes, Pencil
+from workers.modal.update import Update
+from workers.problem import Solvers
+from workers.problem.design import Design
+from workers.reanalysis.costs import Demand
+from workers.reanalysis.engine import Reanalysis
+from workers.reanalysis.solver import Solver
+
+
+class Vibration:
+    """Owns the divided mesh, if members are divided, and each eigensolver's cache."""
+
+    def __init__(self, statics: Reanalysis, start: Design, solvers: Solvers) -> None:
+        self._solvers, self._statics = solvers, statics
+        self.division = division = Division(statics.mesh.structure, statics.mesh.scope)
+        self.engine = statics
+        if division.structure is not statics.mesh.structure:
+            mesh = Mesh(division.structure, division.scope)
+            self.engine = Reanalysis(mesh, division.design(start), replace(solvers, method="auto"), Demand())
+        self.mass = Mass(self.engine.mesh)
+        self._eigensolvers: dict[str, Callable[[], Eigensolver]] = {
+            "update": lambda: self._update,
+            "lanczos": Lanczos,
+        }
+        #: How often `update` was chosen and had to fall back, less how often it succeeded.
+        self._failures = 0
+
+    @cached_property
+    def _update(self) -> Update:
+        return Update(self.engine, self.mass)
+
+    def pencil(self, variant: Variant, solver: Solver) -> Pencil:
+        """Of a design, given its variant and solver on the undivided mesh."""
+        if self.engine is self._statics:
+            return Pencil(variant, self.mass, lambda: solver)
+        divided = self.engine.mesh.variant(self.division.design(variant.design))
+        return Pencil(divided, self.mass, lambda: self.engine.solver(divided))
+
+    def modes(self, pencil: Pencil, count: int, spare: int = 0) -> Modes:
+        """The first `count` modes, and up to `spare` more."""
+        name, tolerance = self._solvers.eigensolver, self._solvers.frequency_tolerance
+        name = self._cheapest(pencil, count + spare) if name == "auto" else name
+        try:
+            modes = self._eigensolvers[name]().modes(pencil, count + spare, tolerance)
+        except (NotConverged, IllConditioned):
+            if name == "lanczos":
+                raise
+            modes = Lanczos().modes(pencil, count + spare, tolerance)
+        self._failures = max(self._failures + (1 if modes.eigensolver != name else -(name == "update")), 0)
+        if not (found := len(modes.eigenvalues)):
+            raise AnalysisError("nothing that can move has mass: give a material a density, or add masses")
+        if found < count:
+            raise AnalysisError(
+                f"mode {count} was asked for, but the structure has only {found}, one for each freedom "
+                "with mass; dividing beams gives more"
+            )
+        return modes
+
+    def _cheapest(self, pencil: Pencil, count: int) -> str:
+        system, costs = self.engine.system, self.engine.costs
+        if not len(system.varying) or self._failures > 20:
+            return "lanczos"
+        lanczos = 2e-3 + costs.factorise + (30 + 5 * count) * (costs.solve + 1e-4)
+        return "update" if self._update.cost(pencil, count) < lanczos else "lanczos"

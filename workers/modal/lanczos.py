@@ -1,0 +1,92 @@
+"""The reference eigensolver: shift-invert Lanczos on the design's factor, or LAPACK for small models.
+
+Both solve for ν = 1/λ, so that massless freedoms give ν = 0 and do no harm.
+"""
+
+import numpy as np
+import scipy.linalg
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+
+from workers.arrays import Floats, Ints
+from workers.errors import NotConverged
+from workers.linalg.products import times, unit_rows
+from workers.modal.pencil import Modes, Pencil
+
+#: Up to this many freedoms with mass, or three for each mode, the problem is solved as dense.
+_DENSE = 150
+_DENSE_LIMIT = 4000
+
+
+class Lanczos:
+    def modes(self, pencil: Pencil, count: int, tolerance: float) -> Modes:
+        """Converges to rounding, whatever the tolerance."""
+        carries = pencil.mass_matrix.diagonal() > 0
+        carries[pencil.solver.held] = False
+        massive = np.flatnonzero(carries)
+        if not len(massive):
+            return Modes(np.empty(0), "lanczos", lambda: np.empty((0, len(carries))))
+        try:
+            basis = (
+                _dense(pencil, massive, count)
+                if len(massive) <= max(_DENSE, 3 * count)
+                else _sparse(pencil, count)
+            )
+        except ArpackError as error:
+            if len(massive) > _DENSE_LIMIT:
+                raise NotConverged(f"the Lanczos iteration did not converge: {error}") from None
+            basis = _dense(pencil, massive, count)
+        values, shapes = pencil.rayleigh_ritz(basis)
+        if pencil.solver.fresh.noise > 1e-7:  # One refined step removes what the factor's rounding let in.
+            values, shapes = pencil.rayleigh_ritz(
+                pencil.solver.equilibrium(times(pencil.mass_matrix, shapes))[0]
+            )
+        return Modes(values[:count], "lanczos", lambda: shapes[:count])
+
+
+def _dense(pencil: Pencil, massive: Ints, count: int) -> Floats:
+    """With M = S Sᵀ on the freedoms that have mass, the eigenvectors of Sᵀ K⁻¹ S."""
+    select = unit_rows(massive, pencil.mass_matrix.shape[0])
+    mass = (select @ pencil.mass_matrix @ select.T).toarray()
+    scale = np.sqrt(mass.diagonal())
+    factor, pivots, rank, _ = scipy.linalg.lapack.dpstrf(mass / scale / scale[:, None], tol=1e-12)
+    roots = np.triu(factor)[:rank, np.argsort(pivots)] * scale
+    solver = pencil.solver.fresh
+    halves = solver.factor.forward(roots @ select)
+    _, vectors = scipy.linalg.eigh(halves @ halves.T, subset_by_index=(max(rank - count, 0), rank - 1))
+    return solver.factor.backward(vectors.T @ halves)
+
+
+def _sparse(pencil: Pencil, count: int) -> Floats:
+    """ARPACK on L⁻¹ M L⁻ᵀ."""
+    solver, mass, size = pencil.solver.fresh, pencil.mass_matrix, pencil.mass_matrix.shape[0]
+    factor, held, random = solver.factor, solver.held, np.random.default_rng(0)
+    found = np.empty((0, size))
+    # ARPACK's tolerance is relative only down to about 1e-11, so the units must not make ν tiny.
+    unit = 1.0
+
+    def apply(vector: Floats) -> Floats:
+        shape = factor.backward((vector - found @ vector @ found)[None])
+        shape[:, held] = 0
+        inertia = times(mass, shape)
+        inertia[:, held] = 0
+        result = factor.forward(inertia)[0]
+        return np.asarray(result - found @ result @ found) / unit
+
+    def largest(wanted: int, tolerance: float, start: Floats | None = None) -> tuple[Floats, Floats]:
+        start = apply(random.standard_normal(size)) if start is None else start
+        operator = LinearOperator((size, size), apply, dtype=float)
+        width = min(size, 10 if tolerance > 1e-6 else max(2 * wanted + 4, 20))
+        values, vectors = eigsh(operator, wanted, which="LA", v0=start, ncv=width, tol=tolerance)
+        return values, vectors.T
+
+    unit = float(np.linalg.norm(apply(random.standard_normal(size))))
+    values, found = largest(count, 1e-11)
+    # One Lanczos vector can pass over a copy of a repeated mode. Look for it in what is left.
+    while True:
+        least = np.sort(values)[-count]
+        value, vector = largest(1, 1e-2)
+        if value[0] > 0.97 * least:
+            value, vector = largest(1, 1e-11, vector[0])
+        if value[0] <= least * (1 + 1e-9):
+            return factor.backward(found)
+        values, found = np.append(values, value), np.vstack([found, vector])
