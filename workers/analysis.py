@@ -1,0 +1,93 @@
+"""One design, and whatever is asked of it. Nothing is worked out twice, or before it is needed."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from workers.arrays import Floats
+from workers.mechanics.loading import Cases
+from workers.mechanics.mesh import Mesh, Variant
+from workers.mechanics.response import Response
+from workers.modal.engine import Vibration
+from workers.modal.pencil import Modes, Pencil
+from workers.problem import Problem, Solvers
+from workers.problem.design import Design, DesignSpace
+from workers.reanalysis.costs import Demand
+from workers.reanalysis.engine import Reanalysis
+from workers.reanalysis.solver import Solver
+
+Result = TypeVar("Result")
+
+
+class Workbench:
+    """All that the designs of a problem share, caches included. Not for two threads at once."""
+
+    def __init__(self, problem: Problem, solvers: Solvers, *, redundancy: bool = False) -> None:
+        self.problem, self.solvers = problem, solvers
+        self.space = DesignSpace(problem)
+        self.mesh = Mesh(problem.structure, self.space.scope)
+        self._cases = np.array(sorted({case for goal in problem.goals for case in goal.cases}), np.int64)
+        self.mode_count = max((goal.mode for goal in problem.goals), default=1)
+        self.engine = Reanalysis(self.mesh, self.space.start, solvers, Demand(len(self._cases), redundancy))
+
+    @cached_property
+    def cases(self) -> Cases:
+        """Those that some goal looks at."""
+        return Cases(self.mesh, self._cases)
+
+    @cached_property
+    def vibration(self) -> Vibration:
+        return Vibration(self.engine, self.space.start, self.solvers)
+
+
+@dataclass(eq=False)
+class Analysis:
+    """Asking for `solver`, or anything that needs it, raises `Mechanism` if the design is one."""
+
+    bench: Workbench
+    x: Floats
+    #: Modes to find beyond the last one that a goal names, since a gradient step may bring them down.
+    spare_modes: int = 0
+    _memo: dict[Hashable, Any] = field(default_factory=dict)
+
+    @cached_property
+    def design(self) -> Design:
+        return self.bench.space.design(self.x)
+
+    @cached_property
+    def variant(self) -> Variant:
+        return self.bench.mesh.variant(self.design)
+
+    @cached_property
+    def solver(self) -> Solver:
+        return self.bench.engine.solver(self.variant)
+
+    @cached_property
+    def response(self) -> Response:
+        return self.respond(self.bench.cases)
+
+    def respond(self, cases: Cases) -> Response:
+        loading = cases.loading(self.variant)
+        return Response(self.variant, loading, self.solver.weights, *self.solver.statics(loading))
+
+    @cached_property
+    def pencil(self) -> Pencil:
+        return self.bench.vibration.pencil(self.variant, self.solver)
+
+    @cached_property
+    def modes(self) -> Modes:
+        return self.bench.vibration.modes(self.pencil, self.bench.mode_count, self.spare_modes)
+
+    @property
+    def eigensolver(self) -> str | None:
+        """The one that ran, if any did."""
+        return self.modes.eigensolver if "modes" in vars(self) else None
+
+    def once(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """A result that several metrics, or a value and its gradient, share."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return cast(Result, self._memo[key])

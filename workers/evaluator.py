@@ -1,0 +1,74 @@
+"""Scores designs."""
+
+import math
+import time
+
+import numpy as np
+
+from workers.analysis import Analysis, Workbench
+from workers.arrays import Floats
+from workers.errors import AnalysisError, Mechanism
+from workers.jobs import Score
+from workers.metrics import METRICS
+from workers.problem import FEASIBILITY_TOLERANCE, Problem, Solvers
+
+
+class Evaluator:
+    """Keeps a problem's factorisations from one design to the next. Not for two threads at once."""
+
+    def __init__(self, problem: Problem, solvers: Solvers | None = None) -> None:
+        self.problem = problem
+        kinds = [METRICS[goal.metric] for goal in problem.goals]
+        self.bench = Workbench(
+            problem, solvers or Solvers(), redundancy=any(kind.uses_redundancy for kind in kinds)
+        )
+        self.metrics = [kind(goal, self.bench) for kind, goal in zip(kinds, problem.goals, strict=True)]
+        #: How many designs have been analysed, repeats included.
+        self.count = 0
+
+    def score(self, x: Floats) -> Score:
+        """A mechanism, or a design that cannot be analysed, is a result like any other."""
+        return self.score_analysis(Analysis(self.bench, x))
+
+    def score_analysis(self, analysis: Analysis) -> Score:
+        started = time.perf_counter()
+        self.count += 1
+        values, failure, method = np.full(len(self.metrics), np.nan), None, None
+        try:
+            solver = analysis.solver
+        except Exception as error:
+            solver, failure, method = None, error, self.bench.engine.last_method
+        for i, metric in enumerate(self.metrics):
+            try:
+                if solver or not metric.solves:
+                    values[i] = metric.value(analysis)
+                    if math.isnan(values[i]):
+                        raise AnalysisError(f"{metric.goal.name} is not a number")
+            except Exception as error:
+                failure = failure or error
+        violation = math.nan if failure else self._violation(values)
+        return Score(
+            x=analysis.x,
+            values=values,
+            status="ok" if failure is None else "mechanism" if isinstance(failure, Mechanism) else "error",
+            reason=self._reason(failure, values),
+            feasible=violation <= FEASIBILITY_TOLERANCE,
+            violation=violation,
+            method=solver.method if solver else method,
+            eigensolver=analysis.eigensolver,
+            seconds=time.perf_counter() - started,
+            created_at=time.time(),
+        )
+
+    def _violation(self, values: Floats) -> float:
+        pairs = zip(self.problem.goals, values.tolist(), strict=True)
+        return max(
+            (math.inf if math.isinf(value) else goal.excess(value) for goal, value in pairs), default=0.0
+        )
+
+    def _reason(self, failure: Exception | None, values: Floats) -> str | None:
+        if failure:
+            return (
+                str(failure) if isinstance(failure, AnalysisError) else f"{type(failure).__name__}: {failure}"
+            )
+        return "the loss of one member leaves a mechanism" if np.isinf(values).any() else None

@@ -1,0 +1,29 @@
+"""What can be asked of a design. To add a metric, write a `Metric` and name it here."""
+
+from workers.metrics.compliance import Compliance
+from workers.metrics.frequency import Frequency
+from workers.metrics.inventory import MemberCount, SupportCount, TotalMass
+from workers.metrics.loss import CriticalMembers, LossDisplacement, LossStress
+from workers.metrics.metric import Metric
+from workers.metrics.movement import Displacement, Drift
+from workers.metrics.redundancy import RedundancyMin, RedundancySpread
+from workers.metrics.stress import Buckling, Compression, Stress, Tension
+
+METRICS: dict[str, type[Metric]] = {
+    "mass": TotalMass,
+    "displacement": Displacement,
+    "drift": Drift,
+    "compliance": Compliance,
+    "stress": Stress,
+    "tension": Tension,
+    "compression": Compression,
+    "buckling": Buckling,
+    "frequency": Frequency,
+    "redundancy_min": RedundancyMin,
+    "redundancy_spread": RedundancySpread,
+    "critical_members": CriticalMembers,
+    "loss_displacement": LossDisplacement,
+    "loss_stress": LossStress,
+    "member_count": MemberCount,
+    "support_count": SupportCount,
+}

@@ -1,0 +1,130 @@
+"""Displacement and drift: the lengths of small vectors that are linear in the nodal movements."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from workers.arrays import Floats, Ints, Sparse
+from workers.compiled import kernel
+from workers.linalg.products import compact, times, unit_rows
+from workers.mechanics.response import Response
+from workers.metrics.metric import StaticMetric
+from workers.problem.design import Design
+from workers.sensitivity import Sensitivity
+
+
+class _Movement(StaticMetric):
+    """An item is `_width` readings in a row."""
+
+    @abstractmethod
+    def _default_directions(self) -> Ints: ...
+
+    @abstractmethod
+    def _gauges(self, directions: Ints) -> Sparse:
+        """(w, 6N) the readings per nodal movement."""
+
+    @cached_property
+    def _width(self) -> int:
+        return 1 if self.goal.directions else max(len(self._default_directions()), 1)
+
+    @cached_property
+    def _nodal(self) -> Sparse:
+        return self._gauges(
+            np.array(self.goal.directions) if self.goal.directions else self._default_directions()
+        )
+
+    @cached_property
+    def _constant(self) -> tuple[Sparse, Floats | None]:
+        return self._on_freedoms(self._nodal)
+
+    def _on_freedoms(self, gauges: Sparse) -> tuple[Sparse, Floats | None]:
+        """The readings per freedom, and what settlements add to them."""
+        mesh, prescribed = self.mesh, self.bench.cases.prescribed
+        offset = times(compact(gauges @ mesh.axes[:, mesh.fixed]), prescribed) if prescribed.any() else None
+        return compact(gauges @ mesh.placement), offset
+
+    def _of(self, design: Design) -> tuple[Sparse, Floats | None]:
+        if max(self.goal.directions, default=0) < 3 or self.mesh.shapes.shape[1] == 1:
+            return self._constant
+        count = len(self.structure.nodes.ids)
+        kept = np.tile(np.eye(3), (count, 2, 1, 1))
+        kept[:, 1] -= self.mesh.idle_rotations(design, np.arange(count))
+        blocks = sp.bsr_array((kept.reshape(-1, 3, 3), np.arange(2 * count), np.arange(2 * count + 1)))
+        return self._on_freedoms(self._nodal @ blocks)
+
+    def influence(self, response: Response) -> Sparse:
+        return self._of(response.variant.design)[0]
+
+    def readings(self, response: Response) -> Floats:
+        gauges, offset = self._of(response.variant.design)
+        readings = times(gauges, response.u)
+        return readings if offset is None else readings + offset
+
+    def reduce(self, design: Design, readings: Floats, cases: Ints, lost: Ints | None = None) -> Floats:
+        lengths = np.empty((len(readings), readings.shape[1] // self._width))
+        _lengths(np.ascontiguousarray(readings).reshape(-1), self._width, lengths.reshape(-1))
+        return lengths
+
+    def differentiate(
+        self,
+        sensitivity: Sensitivity,
+        response: Response,
+        solve: Callable[[Floats], Floats],
+        case: Ints,
+        item: Ints,
+    ) -> Floats:
+        readings, at = self.readings(response), item[:, None] * self._width + np.arange(self._width)
+        everyone = np.arange(len(readings))
+        lengths = self.reduce(
+            response.variant.design, readings, everyone, np.full(len(readings), response.lost)
+        )
+        units = readings[case[:, None], at] / np.where(lengths > 0, lengths, np.inf)[case, item, None]
+        parts = units.ravel(), at.ravel(), np.arange(len(item) + 1) * self._width
+        on_readings = sp.csr_array(parts, shape=(len(item), readings.shape[1]))
+        return sensitivity.of_linear(response, solve, case, on_readings @ self.influence(response), None)
+
+
+class Displacement(_Movement):
+    options, unit = frozenset({"nodes", "directions", "cases"}), "{length}"
+
+    def _default_directions(self) -> Ints:
+        return np.flatnonzero(self.structure.active[:3])
+
+    def _gauges(self, directions: Ints) -> Sparse:
+        count = len(self.structure.nodes.ids)
+        nodes = np.arange(count) if self.goal.nodes is None else np.unique(self.goal.nodes)
+        return unit_rows((6 * nodes[:, None] + directions).ravel(), 6 * count)
+
+
+class Drift(_Movement):
+    options = frozenset({"members", "directions", "cases"})
+
+    def _default_directions(self) -> Ints:
+        return np.flatnonzero(self.structure.active[:3] & (np.arange(3) != self.structure.vertical))
+
+    def _gauges(self, directions: Ints) -> Sparse:
+        members = np.repeat(self.members, len(directions))
+        ends = np.zeros((len(members), 2, 6))
+        ends[np.arange(len(members)), :, np.tile(directions, len(self.members))] = -1, 1
+        return self.mesh.nodal_rows(members, ends / self.structure.lengths[members, None, None])
+
+    def reduce(self, design: Design, readings: Floats, cases: Ints, lost: Ints | None = None) -> Floats:
+        drifts = super().reduce(design, readings, cases)
+        there = self.present(design) & (True if lost is None else self.members != lost[:, None])
+        return np.asarray(drifts * np.repeat(there, drifts.shape[1] // len(self.members), axis=-1))
+
+
+@kernel
+def _lengths(readings: Floats, width: int, out: Floats) -> None:
+    if width == 3:  # A fixed width lets the usual case vectorise.
+        for i in range(len(out)):
+            out[i] = np.sqrt(readings[3 * i] ** 2 + readings[3 * i + 1] ** 2 + readings[3 * i + 2] ** 2)
+        return
+    for i in range(len(out)):
+        total = 0.0
+        for j in range(width * i, width * (i + 1)):
+            total += readings[j] ** 2
+        out[i] = np.sqrt(total)

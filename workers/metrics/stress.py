@@ -1,0 +1,183 @@
+"""Normal stress and buckling: the peak, along each member, of its forces over what its section offers."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import scipy.sparse as sp
+
+from workers.arrays import Floats, Ints, Numbers, Sparse
+from workers.mechanics.peaks import bar_peaks, peaks
+from workers.mechanics.response import Response
+from workers.metrics.metric import StaticMetric
+from workers.problem.design import Design
+from workers.sensitivity import Sensitivity, slope
+from workers.structure import Property
+
+_NO_DETAIL = np.empty((0, 0, 4))
+
+
+class Stress(StaticMetric):
+    """An item is a segment of a member; the readings are the forces of the selected members' modes."""
+
+    options, unit, needs = frozenset({"members", "cases"}), "{force}/{length}²", frozenset({"moduli"})
+    #: 1 for tension, -1 for compression, 0 for either
+    sign: ClassVar[int] = 0
+
+    def factors(self, properties: Numbers) -> Numbers:
+        """(k, 3): what the axial force and the two moments are multiplied by, as far as the section says."""
+        resistances = properties[:, [Property.A, Property.WY, Property.WZ]]
+        return 1 / np.where(np.isnan(resistances), np.inf, resistances)
+
+    def scales(self, members: Ints) -> Floats:
+        """(k, 3): the same, as far as the member says. A truss member does not bend."""
+        bends = self.structure.members.is_beam[members]
+        return np.column_stack([np.ones(len(members)), bends, bends])
+
+    @cached_property
+    def item_members(self) -> Ints:
+        return np.asarray(self.mesh.span_loads.segments.member[self._segments])
+
+    @cached_property
+    def _segments(self) -> Ints:
+        return np.flatnonzero(np.isin(self.mesh.span_loads.segments.member, self.members))
+
+    @cached_property
+    def _read(self) -> Ints:
+        return np.flatnonzero(np.isin(self.mesh.system.row_member, self.members))
+
+    @cached_property
+    def _geometry(self) -> tuple[Ints, Floats, Floats, Floats, Numbers, Floats, Floats, Ints]:
+        """The arguments of `peaks` that describe the segments. The scope's members head the table."""
+        mesh, members, loads = self.mesh, self.item_members, self.mesh.span_loads
+        entry = self.structure.members.section + len(mesh.scope.members)
+        entry[mesh.scope.members] = np.arange(len(mesh.scope.members))
+        rows = mesh.slot_rows[members]
+        return (
+            np.where(rows >= 0, np.searchsorted(self._read, rows), -1),
+            mesh.shapes[members],
+            loads.segments.span[self._segments],
+            loads.segments.forces[self._segments],
+            loads.is_weight,
+            self.structure.members.unit_weight[members],
+            self.scales(members),
+            entry[members],
+        )
+
+    @cached_property
+    def _plain_bars(self) -> bool:
+        rows, *_, scales, _ = self._geometry
+        loaded = self.bench.cases.mix[self.cases].any() and self._geometry[3][:, :, 0].any()
+        return bool(not loaded and (rows[:, 0] >= 0).all() and (scales == (1, 0, 0)).all())
+
+    @cached_property
+    def _fixed_table(self) -> Floats:
+        return self._table_of(self.structure.sections.properties)
+
+    def _table_of(self, properties: Floats) -> Floats:
+        return np.concatenate([self.factors(properties), properties[:, [Property.ROUND, Property.A]]], axis=1)
+
+    def _table(self, design: Design) -> Floats:
+        return np.concatenate(
+            [self._table_of(design.properties) * design.present[:, None], self._fixed_table]
+        )
+
+    def readings(self, response: Response) -> Floats:
+        read = self._read
+        return response.q[:, : len(read)] if len(read) == len(self.mesh.row_member) else response.q[:, read]
+
+    def influence(self, response: Response) -> Sparse:
+        return sp.diags_array(response.weights[self._read]) @ self._read_rows
+
+    @cached_property
+    def _read_rows(self) -> Sparse:
+        return self.mesh.system.rows[self._read]
+
+    def reduce(self, design: Design, readings: Floats, cases: Ints, lost: Ints | None = None) -> Floats:
+        out, q = np.empty((len(readings), len(self._segments))), np.ascontiguousarray(readings)
+        if self._plain_bars:
+            rows, entry = self._geometry[0], self._geometry[-1]
+            bar_peaks(q, rows[:, 0].ravel(), entry, self._table(design)[:, 0].copy(), self.sign, out)
+        else:
+            peaks(
+                q,
+                self.bench.cases.mix[cases],
+                *self._geometry,
+                self._table(design),
+                self.sign,
+                out,
+                _NO_DETAIL,
+            )
+        return out if lost is None else out * (self.item_members != lost[:, None])
+
+    def differentiate(
+        self,
+        sensitivity: Sensitivity,
+        response: Response,
+        solve: Callable[[Floats], Floats],
+        case: Ints,
+        item: Ints,
+    ) -> Floats:
+        """The peak is stationary along the member and round the section, so its place can be held."""
+        mix, q, members = (
+            self.bench.cases.mix,
+            np.ascontiguousarray(self.readings(response)),
+            self.item_members[item],
+        )
+        *geometry, is_weight, unit_weight, scales, entry = self._geometry
+        rows, shapes, span, basic = (array[item] for array in geometry)
+        unit_weight, scales, table = unit_weight[item], scales[item], self._table(response.variant.design)
+        where = np.empty((len(q), len(item), 4))
+        arguments = rows, shapes, span, basic, is_weight, unit_weight, scales, entry[item], table
+        peaks(q, mix, *arguments, self.sign, np.empty(where.shape[:2]), where)
+        xi, fibre = np.split(where[case, np.arange(len(item))], [1], axis=1)
+        fibre = fibre * scales * (members != response.lost)[:, None]
+        weights, slots = fibre * table[entry[item], :3], np.arange(rows.shape[1])
+
+        along = (shapes[..., 0] + shapes[..., 1] * (2 * xi - 1)) * (rows >= 0) * (slots != 1)
+        at, slot = np.nonzero(along)
+        places = at, self._read[rows[at, slot]]
+        shape = len(item), len(response.weights)
+        on_q = sp.csr_array(((along * weights[:, slots // 2])[at, slot], places), shape=shape)
+        on_u = on_q.multiply(response.weights).tocsr() @ self.mesh.system.rows
+        gradient = sensitivity.of_linear(response, solve, case, on_u, on_q)
+
+        # The member's own section also enters directly: through the factors, and through its weight.
+        unit = np.einsum("rpck,rk,rp->rpc", basic, xi ** np.arange(4), mix[case])
+        per_area = unit[:, is_weight].sum(axis=1) * unit_weight[:, None]
+        forces = unit[:, ~is_weight].sum(axis=1) + per_area * table[entry[item], 4:]
+        np.add.at(forces, (at, slot // 2), along[at, slot] * q[case[at], rows[at, slot]])
+        at, pair = np.nonzero(members[:, None] == sensitivity.members)
+        stepped = sensitivity.properties[pair]
+        direct = slope(self.factors(stepped)) * (fibre * forces)[at]
+        direct += slope(stepped[:, [Property.A]]) * (weights * per_area)[at]
+        np.add.at(gradient, (at, sensitivity.directions.direction[pair]), direct.sum(axis=1))
+        return gradient
+
+
+class Tension(Stress):
+    sign = 1
+
+
+class Compression(Stress):
+    sign = -1
+
+
+class Buckling(Stress):
+    """Compression over π²EI / (kL)², with the least I that the section gives."""
+
+    options, unit, needs = frozenset({"members", "cases", "length_factor"}), "", frozenset({"inertia"})
+    sign = -1
+
+    def factors(self, properties: Numbers) -> Numbers:
+        strong, weak = properties[:, Property.IY], properties[:, Property.IZ]
+        least = np.where(np.isnan(strong) | (weak.real < strong.real), weak, strong)
+        return np.outer(1 / np.where(np.isnan(least), np.inf, least), [1, 0, 0])
+
+    def scales(self, members: Ints) -> Floats:
+        data = self.structure.members
+        modulus = data.elastic_modulus * data.modifiers[:, [Property.IY, Property.IZ]].min(axis=1)
+        return np.outer(
+            ((self.goal.length_factor * self.structure.lengths / np.pi) ** 2 / modulus)[members], [1, 0, 0]
+        )
