@@ -20,6 +20,7 @@ from explorer.errors import InputError, LoadpathError, StoreBusyError
 COMMANDS = {
     "run": "run:run",
     "check": "check:check",
+    "analyze": "analyze:analyze",
     "evaluate": "evaluate:evaluate",
     "best": "best:best",
     "query": "query:query",

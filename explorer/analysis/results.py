@@ -1,0 +1,77 @@
+"""What an analysis gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from workers.arrays import Flags, Floats, ReadOnly
+
+
+@dataclass(frozen=True, eq=False)
+class CaseResults(ReadOnly):
+    """One load case or combination. f is the number of `Results.freedoms`."""
+
+    displacements: Floats  #: (nodes, f) in global axes
+    reactions: Floats  #: (nodes, f) what supports and springs put on the structure, in global axes
+    axial: Floats  #: (members,) tension is positive; the mean, where it varies along a member
+    #: (members, 2, f) what the start and end nodes put on each member, in its local axes. In a plane
+    #: model these are x along the member, y a quarter turn anticlockwise from it, and the moment about Z.
+    end_forces: Floats
+    stress: Floats  #: (members,) the largest normal stress; NaN for a beam whose section lacks Wy or Wz
+
+
+@dataclass(frozen=True, eq=False)
+class Results(ReadOnly):
+    """In the model's units. Arrays follow the order of `nodes` and `members`."""
+
+    mass: float  #: of the members
+    dofs: int  #: free freedoms, those inside divided members too
+    indeterminacy: int
+    nodes: tuple[str, ...] = field(repr=False)
+    members: tuple[str, ...] = field(repr=False)
+    supported: tuple[str, ...] = field(repr=False)  #: the nodes with a support or a spring
+    freedoms: tuple[str, ...]  #: translations, then rotations if the model has beams
+    cases: Mapping[str, CaseResults] = field(repr=False)
+    redundancy: Floats = field(repr=False)  #: (members,) the trace of each member's block of R
+    critical: Flags = field(repr=False)  #: (members,) its loss leaves a mechanism
+    frequencies: Floats  #: (modes,) in Hz
+    mode_shapes: Floats = field(repr=False)  #: (modes, nodes, f) with a modal mass of 1 in the model's unit
+    #: (modes, dimension) effective modal mass along each axis, as a fraction of the mass that can move
+    participating_mass: Floats = field(repr=False)
+    eigensolver: str | None  #: the one that ran
+
+    def to_dict(self, *, mode_shapes: bool = False) -> dict[str, Any]:
+        """As `loadpath analyze --json` gives it."""
+
+        def by_node(values: Floats) -> dict[str, Any]:
+            return dict(zip(self.nodes, (values + 0.0).tolist(), strict=True))
+
+        def by_member(values: Floats) -> dict[str, Any]:
+            return dict(zip(self.members, (values + 0.0).tolist(), strict=True))
+
+        def of_case(case: CaseResults) -> dict[str, Any]:
+            reactions = by_node(case.reactions)
+            return {
+                "displacements": by_node(case.displacements),
+                "reactions": {node: reactions[node] for node in self.supported},
+                "axial": by_member(case.axial),
+                "stress": by_member(case.stress),
+                "end_forces": by_member(case.end_forces),
+            }
+
+        members = zip(self.members, self.redundancy.tolist(), self.critical.tolist(), strict=True)
+        result = {
+            "mass": self.mass,
+            "dofs": self.dofs,
+            "indeterminacy": self.indeterminacy,
+            "frequencies": self.frequencies.tolist(),
+            "participating_mass": self.participating_mass.tolist(),
+            "eigensolver": self.eigensolver,
+            "members": {
+                name: {"redundancy": share, "critical": critical} for name, share, critical in members
+            },
+            "cases": {name: of_case(case) for name, case in self.cases.items()},
+        }
+        return result | (
+            {"mode_shapes": [by_node(shape) for shape in self.mode_shapes]} if mode_shapes else {}
+        )

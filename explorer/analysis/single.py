@@ -1,0 +1,116 @@
+"""Analyses a model as it is drawn."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from explorer.analysis.results import CaseResults, Results
+from explorer.errors import InputError, MechanismError
+from explorer.model import Model
+from workers.analysis import Analysis, Workbench
+from workers.arrays import Floats, Ints
+from workers.errors import AnalysisError, Mechanism
+from workers.linalg.products import times
+from workers.metrics.stress import Stress
+from workers.modal import EIGENSOLVERS
+from workers.problem import Goal, Problem, Solvers
+from workers.robustness import redundancy
+from workers.robustness.loss import Losses
+from workers.structure import FREEDOMS, Property
+
+
+@contextmanager
+def blamed_on(model: Model) -> Iterator[None]:
+    """Turn a structure's failure to have an answer into an error of the user's input."""
+    try:
+        yield
+    except AnalysisError as error:
+        kind = MechanismError if isinstance(error, Mechanism) else InputError
+        raise kind(f"{model.source}: {error}") from None
+
+
+def shown_freedoms(model: Model) -> Ints:
+    """The columns, of the six, that results have."""
+    columns = np.array([0, 1, 5] if model.dimension == 2 else range(6))
+    return columns if model.structure.members.is_beam.any() else columns[: model.dimension]
+
+
+def analyze(model: Model, modes: int = 0, eigensolver: str = "auto") -> Results:
+    """Solve every load case and combination, and find the first `modes` natural modes.
+
+    Raises `MechanismError` if the structure is unstable.
+    """
+    if eigensolver not in EIGENSOLVERS:
+        raise InputError(f"eigensolver: {eigensolver!r} is not one of {', '.join(EIGENSOLVERS)}")
+    if modes < 0:
+        raise InputError(f"modes: expected 0 or more, found {modes}")
+    structure = model.structure
+    goal = Goal("stress", "stress", cases=tuple(range(len(structure.loads.names))), mode=max(modes, 1))
+    with blamed_on(model):
+        bench = Workbench(Problem(structure, goals=(goal,)), Solvers(eigensolver=eigensolver))
+        analysis, mesh, members = Analysis(bench, np.empty(0)), bench.mesh, structure.members
+        solver, count, columns = analysis.solver, len(members.ids), shown_freedoms(model)
+        shares = redundancy.diagonal(solver, np.arange(len(mesh.row_member)))
+        supported = (structure.nodes.supports[:, structure.active] > 0).any(axis=1)
+        shapes, participation = np.empty((0, len(supported), 6)), np.empty((0, 3))
+        if modes:
+            shapes, participation = nodal_shapes(analysis, analysis.modes.shapes), _participation(analysis)
+        return Results(
+            mass=float(members.density * structure.lengths @ mesh.properties[:, Property.A]),
+            dofs=bench.vibration.engine.system.size if (members.divisions > 1).any() else mesh.system.size,
+            indeterminacy=int(np.count_nonzero(solver.weights)) - mesh.system.size,
+            nodes=structure.nodes.ids,
+            members=members.ids,
+            supported=tuple(structure.nodes.ids[node] for node in np.flatnonzero(supported)),
+            freedoms=tuple(FREEDOMS[column] for column in columns),
+            cases=_cases(model, analysis, goal) if goal.cases else {},
+            redundancy=np.bincount(mesh.row_member, shares, count).astype(float),
+            critical=Losses(mesh, analysis.variant, solver, np.arange(count)).critical,
+            frequencies=analysis.modes.frequencies if modes else np.empty(0),
+            mode_shapes=shapes[..., columns],
+            participating_mass=participation[:, : model.dimension],
+            eigensolver=analysis.eigensolver,
+        )
+
+
+def _cases(model: Model, analysis: Analysis, goal: Goal) -> dict[str, CaseResults]:
+    response, mesh, columns = analysis.response, analysis.bench.mesh, shown_freedoms(model)
+    metric, members = Stress(goal, analysis.bench), model.structure.members
+    by_segment = metric.pieces(analysis).reshape(len(goal.cases), -1)
+    stress = np.maximum.reduceat(by_segment, np.searchsorted(metric.item_members, metric.members), axis=1)
+    bends = members.is_beam[:, None] & (np.abs(members.axes[:, [2, 1]]) @ model.structure.active[:3] > 1e-12)
+    stress[:, (bends & np.isnan(mesh.properties[:, [Property.WY, Property.WZ]])).any(axis=1)] = np.nan
+
+    forces = response.end_forces()
+    if model.dimension == 2:  # The local y axis of the embedding is the global Z axis, or its opposite.
+        turn = members.axes[:, 1, 2, None]
+        forces[..., 1], forces[..., 5] = -turn * forces[..., 2], turn * forces[..., 4]
+    axial, stretches = (forces[:, :, 1, 0] - forces[:, :, 0, 0]) / 2, mesh.slot_rows[:, 0] >= 0
+    axial[:, stretches] = response.q[:, mesh.slot_rows[stretches, 0]]
+    displacements, reactions = response.displacements()[..., columns], response.reactions()[..., columns]
+    return {
+        name: CaseResults(displacements[i], reactions[i], axial[i], forces[i][..., columns], stress[i])
+        for i, name in enumerate(model.structure.loads.names)
+    }
+
+
+def nodal_shapes(analysis: Analysis, shapes: Floats) -> Floats:
+    """Vectors (p, n) of the vibrating mesh at the model's nodes, (p, N, 6), for a modal mass of one unit."""
+    mesh, structure = analysis.pencil.mass.mesh, analysis.bench.mesh.structure
+    nodes = np.arange(len(structure.nodes.ids))
+    nodal = times(mesh.placement, shapes).reshape(len(shapes), -1, 6)[:, nodes] * np.sqrt(
+        structure.mass_scale
+    )
+    idle = mesh.idle_rotations(analysis.pencil.variant.design, nodes)
+    nodal[..., 3:] -= np.einsum("nij,pnj->pni", idle, nodal[..., 3:])
+    return np.asarray(nodal)
+
+
+def _participation(analysis: Analysis) -> Floats:
+    mesh = analysis.pencil.mass.mesh
+    nodes, directions = mesh.system.freedom_node, mesh.system.freedom_direction
+    rigid = (mesh.structure.nodes.axes[nodes, directions % 3] * (directions < 3)[:, None]).T
+    inertia = times(analysis.pencil.mass_matrix, rigid)
+    total = np.einsum("ij,ij->i", rigid, inertia)
+    return np.asarray((analysis.modes.shapes @ inertia.T) ** 2 / np.where(total > 0, total, 1))

@@ -1,0 +1,87 @@
+"""`loadpath analyze`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from explorer.cli.options import AsJson, Eigensolver, check_choice
+from explorer.cli.output import counted, format_facts, format_table, print_json, say
+from explorer.errors import InputError
+
+if TYPE_CHECKING:
+    from explorer.analysis import Results
+    from explorer.model import Model
+
+
+def analyze(
+    file: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="A model, in any format that Loadpath reads.")
+    ],
+    modes: Annotated[int, typer.Option(metavar="N", min=0, help="How many natural modes to find.")] = 0,
+    shapes: Annotated[bool, typer.Option("--shapes", help="Add the mode shapes to the JSON.")] = False,
+    eigensolver: Eigensolver = None,
+    as_json: AsJson = False,
+) -> None:
+    """Analyse a model as it is drawn."""
+    from explorer.analysis import analyze as analyze_model
+    from explorer.model import load_model
+    from workers.modal import EIGENSOLVERS
+
+    check_choice("--eigensolver", eigensolver, EIGENSOLVERS)
+    if shapes and not (modes and as_json):
+        raise InputError("--shapes needs --modes N and --json")
+    model = load_model(file)
+    for warning in model.warnings:
+        say(f"warning: {warning}")
+    results = analyze_model(model, modes, eigensolver or "auto")
+    if as_json:
+        print_json(results.to_dict(mode_shapes=shapes))
+    else:
+        print("\n\n".join(_summary(model, results)))
+        say("\nAdd --json for every displacement, reaction and force.")
+
+
+def _summary(model: "Model", results: "Results") -> list[str]:
+    import numpy as np
+
+    length, force, axes = model.units.length, model.units.force, "XYZ"[: model.dimension]
+    critical = [
+        name for name, is_critical in zip(results.members, results.critical, strict=True) if is_critical
+    ]
+    size = f"{counted(len(results.nodes), 'node')}, {counted(len(results.members), 'member')}"
+    facts = {
+        "Model": f"{size}, {counted(results.dofs, 'freedom')}",
+        "Mass": f"{results.mass:.6g} {model.units.mass}",
+        "Indeterminacy": str(results.indeterminacy),
+        "Critical members": f"{len(critical)}: {', '.join(critical[:12])}{', …' * (len(critical) > 12)}"
+        if critical
+        else "none",
+    }
+    parts, rows = [format_facts(facts)], []
+    for name, case in results.cases.items():
+        moved = np.linalg.norm(case.displacements[:, : len(axes)], axis=1)
+        node, member = int(moved.argmax()), int(case.stress.argmax())  # A NaN counts as the greatest.
+        stressed = None if np.isnan(case.stress[member]) else results.members[member]
+        totals = case.reactions[:, : len(axes)].sum(axis=0)
+        totals[abs(totals) < 1e-10 * abs(case.reactions).max()] = 0
+        rows.append(
+            [
+                name,
+                float(moved[node]),
+                results.nodes[node],
+                float(case.stress[member]),
+                stressed,
+                *totals.tolist(),
+            ]
+        )
+    if rows:
+        header = ["case", f"displacement [{length}]", "at node", f"stress [{force}/{length}²]", "in member"]
+        parts.append(format_table([*header, *(f"reaction {axis} [{force}]" for axis in axes)], rows))
+    if len(results.frequencies):
+        modes = zip(
+            results.frequencies.tolist(), (100 * results.participating_mass).round(1).tolist(), strict=True
+        )
+        header = ["mode", "frequency [Hz]", "period [s]", *(f"mass {axis} [%]" for axis in axes)]
+        parts.append(format_table(header, ([i, f, 1 / f, *mass] for i, (f, mass) in enumerate(modes, 1))))
+    return parts
