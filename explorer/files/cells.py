@@ -25,8 +25,8 @@ _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
 _EXPONENT = r"(?:[eE][-+−]?\d+)?"
 #: Its one mark could be a decimal mark or could group thousands.
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
-_WITH_COMMA = re.compile(rf"[-+−]?(?:\d*,\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d+)?){_EXPONENT}")
-_WITH_POINT = re.compile(rf"[-+−]?(?:\d*\.\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+(?:\.\d+)?){_EXPONENT}")
+_WITH_COMMA = re.compile(rf"[-+−]?(?:\d*,\d+{_EXPONENT}|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d+)?)")
+_WITH_POINT = re.compile(rf"[-+−]?(?:\d*\.\d+{_EXPONENT}|[1-9]\d{{0,2}}(?:,\d{{3}})+(?:\.\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,9 @@ class Sheet:
         """A cell's number, with either decimal mark. 1.234 and 1,234 need the sheet to show which."""
         text = _SPACED.sub("", cell)
         if _EITHER.fullmatch(text):
-            if self._decimal_marks != {text[-4]}:
+            marks = self._decimal_marks
+            usual = self.separator == "," and text[-4] == "." and "." in marks
+            if marks != {text[-4]} and not usual:
                 raise Invalid(
                     f"{shown(cell)} is ambiguous here: write {text[:-4]}{text[-3:]} if it is in thousands, "
                     f"or {text}0 if it has decimals"
@@ -117,7 +119,7 @@ def _fit(content: str, separator: str, is_column: Callable[[str], bool]) -> tupl
     """The most known headings in one of the first rows, and then the most cells."""
     reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
     try:
-        rows = [[cell.strip() for cell in cells] for cells in islice(filter(any, reader), _TITLE_ROWS)]
+        rows = [[cell.strip() for cell in cells] for cells in islice(reader, 4 * _TITLE_ROWS)]
     except csv.Error:
         return 0, 0
     return max(((sum(map(is_column, cells)), len(cells)) for cells in rows), default=(0, 0))

@@ -66,7 +66,7 @@ def parse_json(text: str, source: str) -> object:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{source}, {place}: is not valid JSON: {error.msg}") from None
     except RecursionError:
-        raise InputError(f"{source}: nesting is deeper than the limit of {limits.NESTING} levels") from None
+        raise InputError(f"{source}: {limits.TOO_DEEP}") from None
 
 
 def _as_yaml(json_text: str) -> str:

@@ -2,6 +2,7 @@
 
 FILE_BYTES = 256 << 20
 NESTING = 40
+TOO_DEEP = f"nesting is deeper than the limit of {NESTING} levels"
 #: Values that YAML aliases may add to a file by being expanded.
 ALIASED_VALUES = 5_000_000
 NAME_LENGTH = 200

@@ -67,6 +67,9 @@ def decode(raw: bytes, source: str) -> Text:
             raise InputError(
                 f"{source}, line {line}: is not valid {marked.upper()}: {error.reason}"
             ) from None
+        if _is_mostly_utf8(raw):
+            cause = f"the byte 0x{raw[error.start]:02X} is not UTF-8, as the rest is; retype that character"
+            raise InputError(f"{source}, line {line}: {cause}") from None
         text = raw.decode("cp1252", errors="replace")
         word = re.split(r"[\s,;:]", text[max(error.start - 20, 0) : error.start])[-1]
         word += re.split(r"[\s,;:]", text[error.start : error.start + 20])[0]
@@ -78,6 +81,13 @@ def decode(raw: bytes, source: str) -> Text:
         raise InputError(f"{source}: is not a text file")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return Text(text.replace("\r\n", "\n").replace("\r", "\n"), warnings)
+
+
+def _is_mostly_utf8(raw: bytes) -> bool:
+    """Text in a code page is hardly ever valid UTF-8 by chance."""
+    valid = len(raw.decode("utf-8", errors="ignore").encode())
+    plain = len(raw.decode("ascii", errors="ignore"))
+    return valid - plain > len(raw) - valid
 
 
 def _wide(raw: bytes) -> str | None:

@@ -22,6 +22,7 @@ Check: TypeAlias = Callable[[object], T]
 Entries: TypeAlias = dict[str, Any]
 
 TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_WIDE_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*,[\d,.]+([eE][-+]?\d+)?")
 
 
@@ -97,10 +98,13 @@ def name(value: object) -> str:
         hint = "" if isinstance(value, dict | list) else "; if that is the name, put it in quotes"
         raise Invalid(f"expected a name, found {shown(value)}{hint}")
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-    if not text or len(text) > limits.NAME_LENGTH:
-        raise Invalid(f"a name has 1 to {limits.NAME_LENGTH} characters, and this one has {len(text)}")
-    if not text.isprintable():
+        text = _WIDE_SPACES.sub(" ", unicodedata.normalize("NFC", text))
+    if not text:
+        raise Invalid("expected a name, found nothing")
+    if len(text) > limits.NAME_LENGTH:
+        raise Invalid(f"the name is longer than the limit of {limits.NAME_LENGTH} characters")
+    # Some scripts need the joiners, which Python does not count as printable.
+    if not text.isprintable() and not text.replace("\u200c", "").replace("\u200d", "").isprintable():
         raise Invalid(f"the name {shown(text)} holds a character that cannot be printed")
     return text
 

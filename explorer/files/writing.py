@@ -14,7 +14,8 @@ from explorer.errors import InputError
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_.]*|[1-9][0-9]{0,14}|0")
 # What any YAML reader, ours or another, might take for something other than text.
 _RESERVED = frozenset(("y", "n", "yes", "no", "on", "off", "true", "false", "null"))
-_WIDTH = 150
+_JSON = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+_WIDTH = 200
 
 
 @contextmanager
@@ -52,14 +53,14 @@ def _spread(value: object, depth: int) -> bool:
     if not isinstance(value, Mapping) or not value:
         return False
     is_table = depth == 1 and any(isinstance(entry, Mapping | list) for entry in value.values())
-    return depth == 0 or is_table or len(value) > 20 or len(repr(value)) > _WIDTH + 50
+    return depth == 0 or is_table or len(value) > 20 or len(repr(value)) > _WIDTH
 
 
 def _json(value: Any, depth: int) -> str:
     if not _spread(value, depth):
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        return _JSON.encode(value)
     indent = "  " * depth
-    lines = (f"{indent}  {_json(str(key), 0)}: {_json(entry, depth + 1)}" for key, entry in value.items())
+    lines = (f"{indent}  {_JSON.encode(str(key))}: {_json(entry, depth + 1)}" for key, entry in value.items())
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
 
@@ -77,7 +78,7 @@ def _flow(value: object) -> str:
     if isinstance(value, str):
         if _PLAIN.fullmatch(value) and value.lower() not in _RESERVED:
             return value
-        return json.dumps(value, ensure_ascii=not value.isprintable())
+        return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in _JSON.encode(value))
     if isinstance(value, float):
         # YAML 1.1 readers take an exponent for a number only after a decimal point.
         mantissa, e, exponent = repr(float(value)).partition("e")

@@ -54,6 +54,8 @@ def _syntax(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     if mark is None:
         return f"{source}: is not valid YAML: {error.problem}"
     cause = f"is not valid YAML: {error.problem}"
+    if "nesting depth" in cause:  # newer versions of libyaml stop before the first event
+        cause = limits.TOO_DEEP
     if opened is not None and opened.line != mark.line:
         cause += f" ({error.context} from line {opened.line + 1})"
     if "\t" in "".join(text.split("\n", mark.line + 1)[mark.line : mark.line + 1])[: mark.column + 1]:
@@ -65,7 +67,9 @@ class _Composer:
     def __init__(self, text: str, source: str) -> None:
         self.events = _events(text)
         self.source = source
-        self.anchors: dict[str, tuple[object, int]] = {}  # the value, and its size once expanded
+        self.anchors: dict[str, object] = {}
+        # By id, beside the tree itself, which keeps that id from being used again.
+        self.extents: dict[int, tuple[object, tuple[int, int]]] = {}
         self.aliased = 0
 
     def document(self) -> object:
@@ -81,20 +85,20 @@ class _Composer:
     def value(self, event: Any, depth: int) -> object:
         kind = type(event)
         if kind is AliasEvent:
-            return self.alias(event)
+            return self.alias(event, depth)
         if event.tag is not None and event.tag not in _TAGS:
             self.refuse(event, f"the tag {shown(event.tag)} is not supported")
         found: object
         if kind is ScalarEvent:
             found = None if event.value in _NULLS and not event.style else event.value
         elif depth >= limits.NESTING:
-            self.refuse(event, f"nesting is deeper than the limit of {limits.NESTING} levels")
+            self.refuse(event, limits.TOO_DEEP)
         elif kind is MappingStartEvent:
             found = self.mapping(depth + 1)
         else:
             found = self.sequence(depth + 1)
         if event.anchor is not None:
-            self.anchors[event.anchor] = found, self.size(found, event, depth)
+            self.anchors[event.anchor] = found
         return found
 
     def sequence(self, depth: int) -> list[object]:
@@ -132,23 +136,27 @@ class _Composer:
                 entries[key] = found
         return merged | entries if merged else entries
 
-    def alias(self, event: Any) -> object:
+    def alias(self, event: Any, depth: int) -> object:
         if event.anchor not in self.anchors:
             self.refuse(event, f"the alias *{event.anchor} has no complete anchor before it")
-        found, size = self.anchors[event.anchor]
+        found = self.anchors[event.anchor]
+        size, height = self.extent(found)
         self.aliased += size
         if self.aliased > limits.ALIASED_VALUES:
             self.refuse(event, f"aliases expand to more than the limit of {limits.ALIASED_VALUES:,} values")
+        if depth + height > limits.NESTING:
+            self.refuse(event, f"aliases nest deeper than the limit of {limits.NESTING} levels")
         return found
 
-    def size(self, found: object, event: Any, depth: int) -> int:
-        """The values in a tree once expanded. The alias limit bounds the work, as it does the tree."""
+    def extent(self, found: object) -> tuple[int, int]:
+        """The values and the levels of a tree once it is expanded, without expanding it."""
         if not isinstance(found, dict | list):
-            return 1
-        if depth > limits.NESTING:
-            self.refuse(event, f"aliases nest deeper than the limit of {limits.NESTING} levels")
-        children = found.values() if isinstance(found, dict) else found
-        return 1 + sum(self.size(child, event, depth + 1) for child in children)
+            return 1, 0
+        if id(found) not in self.extents:
+            parts = [self.extent(child) for child in (found.values() if isinstance(found, dict) else found)]
+            size, height = sum(size for size, _ in parts), max((height for _, height in parts), default=0)
+            self.extents[id(found)] = found, (size + 1, height + 1)
+        return self.extents[id(found)][1]
 
     def refuse(self, event: Any, cause: str) -> NoReturn:
         raise InputError(f"{self.source}, line {event.start_mark.line + 1}: {cause}")
@@ -156,17 +164,19 @@ class _Composer:
 
 def line_of(text: str, keys: Keys) -> str | None:
     """The line of the value at `keys`, or of as much of the way there as the text spells out."""
+    # Ids that differ only in case are distinct, so a key is matched loosely only once it is not found.
+    loose: set[int] = set()
     try:
-        # Ids that differ only in case are distinct, so other spellings of a key come second.
-        steps, line = _follow(text, keys, str.strip)
-        if steps < len(keys):
-            steps, line = max((steps, line), _follow(text, keys, fold), key=lambda found: found[0])
+        steps, line = _follow(text, keys, loose)
+        while steps < len(keys) and steps not in loose:
+            loose.add(steps)
+            steps, line = _follow(text, keys, loose)
     except (yaml.YAMLError, StopIteration):
         return None
     return f"line {line + 1}" if steps else None
 
 
-def _follow(text: str, keys: Keys, spelling: Callable[[str], str]) -> tuple[int, int]:
+def _follow(text: str, keys: Keys, loose: set[int]) -> tuple[int, int]:
     """How many of the keys can be followed, and the line, from 0, where the last of those stands."""
     events = _events(text)
     event = next(event for event in events if type(event) in _STARTS)
@@ -175,6 +185,7 @@ def _follow(text: str, keys: Keys, spelling: Callable[[str], str]) -> tuple[int,
         if type(event) not in _STARTS:
             return step, line
         in_mapping = type(event) is MappingStartEvent
+        spelling: Callable[[str], str] = fold if step in loose else str.strip
         wanted = spelling(key) if isinstance(key, str) else key
         for position, head in enumerate(events):
             if type(head) in _ENDS:

@@ -34,7 +34,8 @@ def with_load_masses(structure: Structure, document: Entries) -> tuple[Structure
     first, last = (per_force[on.case] * upwards) * on.value.T
     start, end = on.span.T
     uniform = (start == 0) & (end == 1) & (first == last)
-    line_mass = np.bincount(on.member, first * uniform, len(members.ids))
+    line_mass = np.zeros(len(members.ids))
+    np.add.at(line_mass, on.member, first * uniform)
 
     extent = (end - start) * structure.lengths[on.member]
     total = np.where(start == end, first, extent * (first + last) / 2) * ~uniform

@@ -20,7 +20,7 @@ def build_member_loads(document: Entries, members: Members, index: Index, active
             for member, entry in case.get(kind, {}).items():
                 keys = ("load_cases", name, kind, member)
                 for given in entry if is_several(entry) else [entry]:
-                    load = given if isinstance(given, dict) else {"load": given}
+                    load: Entries = given if isinstance(given, dict) else {"load": given}
                     places.append(keys)
                     owners.append((number, index.row(member, *keys)))
                     spans.append([load["at"]] * 2 if kind == "point" else load.get("span", [0.0, 1.0]))

@@ -89,8 +89,8 @@ def _materials(document: Entries) -> Floats:
 def _releases(member: Entries, dimension: int) -> Flags:
     """(2, 6)"""
     released = np.zeros((2, 6), dtype=bool)
-    for side, end in enumerate(("start", "end")):
-        released[side, [_LOCAL[dimension][name] for name in member.get("releases", {}).get(end, ())]] = True
+    for side, key in enumerate(("start", "end")):
+        released[side, [_LOCAL[dimension][name] for name in member.get("releases", {}).get(key, ())]] = True
     if member["type"] == "truss":
         if released.any():
             raise Invalid(
@@ -118,7 +118,7 @@ def _axes(table: Entries, nodes: Nodes, ends: Ints, dimension: int) -> Floats:
     lengths = np.linalg.norm(end - start, axis=1)
     # Shorter than this, the direction is the round-off of the coordinates.
     reach = np.maximum(np.abs(start), np.abs(end)).max(axis=1)
-    for row in np.flatnonzero(lengths <= 1e-12 * np.maximum(reach, lengths.max())):
+    for row in np.flatnonzero(lengths <= 1e-12 * np.maximum(reach, lengths.max())).tolist():
         first, second = (nodes.ids[node] for node in ends[row])
         why = (
             f"both ends are node {first!r}" if first == second else f"nodes {first!r} and {second!r} coincide"
@@ -130,7 +130,7 @@ def _axes(table: Entries, nodes: Nodes, ends: Ints, dimension: int) -> Floats:
         if "z_axis" in member:
             towards[row] = member["z_axis"]
     axes, undefined = space.frames(x, towards)
-    for row in np.flatnonzero(undefined):
+    for row in np.flatnonzero(undefined).tolist():
         raise Invalid(
             "must be neither zero nor parallel to the member", "members", list(table)[row], "z_axis"
         )

@@ -226,7 +226,7 @@ def _mass(dimension: int) -> Check[Any]:
 def _substructure(level: int) -> Check[Entries]:
     def nested(value: object) -> Entries:
         if 2 * level + 4 > limits.NESTING:
-            raise Invalid(f"nesting is deeper than the limit of {limits.NESTING} levels")
+            raise Invalid(limits.TOO_DEEP)
         return v.named(_substructure(level + 1))(value)
 
     return v.record({**SELECTION, "substructures": nested})

@@ -58,7 +58,7 @@ def _set_sections(document: Entries, model: Model, space: DesignSpace, design: D
         key = (base.name, *(variable.name for variable, _ in setting))
         if key not in written:
             written[key] = _unused("_".join(key[1:])[:190], document, model)
-            entries = {
+            entries: Entries = {
                 name: base.entries[name] for name in ("modifiers", "line_mass") if name in base.entries
             }
             properties = design.properties[place]

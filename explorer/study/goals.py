@@ -130,7 +130,10 @@ def _moduli(scope: Scope, rows: Ints, variables: Sequence[Variable]) -> str | No
         for key, inertia, modulus in (("Wy", Property.IY, Property.WY), ("Wz", Property.IZ, Property.WZ)):
             bending = chosen[scope.demands[chosen, inertia]]
             if len(bending) and not known[:, modulus].all():
-                beam, section = scope.structure.members.ids[bending[0]], names[known[:, modulus].argmin()]
+                beam, section = (
+                    scope.structure.members.ids[bending[0]],
+                    names[int(known[:, modulus].argmin())],
+                )
                 return f"{key} for the beam {beam!r}, and the section {section!r} does not give it"
     return None
 
@@ -139,7 +142,7 @@ def _inertia(scope: Scope, rows: Ints, variables: Sequence[Variable]) -> str | N
     for chosen, names, known in _sections(scope, rows, variables):
         either = known[:, Property.IY] | known[:, Property.IZ]
         if not either.all():
-            member, section = scope.structure.members.ids[chosen[0]], names[either.argmin()]
+            member, section = scope.structure.members.ids[chosen[0]], names[int(either.argmin())]
             return f"Iy or Iz for member {member!r}, and the section {section!r} gives neither"
     return None
 

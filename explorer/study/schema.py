@@ -62,6 +62,7 @@ def _study(dimension: int) -> Check[Entries]:
     return v.record(fields, ["variables", "objectives"])
 
 
+# The numerics take long to import, so that waits until a study names one of their parts.
 def _metric(value: object) -> str:
     from workers.metrics import METRICS
 
