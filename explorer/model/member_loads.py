@@ -24,7 +24,7 @@ def build_member_loads(document: Entries, members: Members, index: Index, active
                     places.append(keys)
                     owners.append((number, index.row(member, *keys)))
                     spans.append([load["at"]] * 2 if kind == "point" else load.get("span", [0.0, 1.0]))
-                    ends = load["load"], load.get("end_load", load["load"])
+                    ends = load["load"], load.get("end_load") or load["load"]
                     sizes.append([space.in_space(end, dimension) for end in ends])
                     in_local.append(load.get("axes") == "local")
 

@@ -12,7 +12,8 @@ from explorer.errors import InputError
 from explorer.model import model_from_document
 from explorer.study import load_study, read_designs, study_from_documents
 from tests.documents import frame, plane, study
-from workers.problem import Range
+from workers.evaluator import Evaluator
+from workers.problem import Problem, Range
 from workers.problem.design import DesignSpace
 from workers.structure import Property
 
@@ -141,6 +142,30 @@ def test_a_skew_support_is_written_with_its_axes(model, node, roller):
         written = model_from_document(found.design_document(np.array(x))).structure
         assert_allclose(written.nodes.axes, base.nodes.axes, atol=1e-15)
         assert_allclose(written.loads.settlements, base.loads.settlements * (written.nodes.supports > 0))
+
+
+def test_a_written_design_scores_as_it_did_in_its_study():
+    metrics = ("displacement", "compliance", "stress", "frequency", "redundancy_min", "support_count")
+    constraints = {metric: {"metric": metric, "min": 0} for metric in metrics}
+    roller = {"uz": "fixed", "ux": 2e6, "uy": 1e6, "z_axis": [1, 2, 3]}
+    variables = {**VARIABLES, "foot": {"nodes": ["e"], "support": ["pinned", roller]}}
+    changes = {
+        "load_cases.sink.settlements.e.uz": -0.02,
+        "combinations.ultimate.sink": 1,
+        "mass_source": {"members": False, "load_cases": {"dead": 1}},
+        "sections.tube.Az": 0.001,
+        "members.top.releases": {"end": ["ry"]},
+    }
+    found = study_from_documents(study(variables, constraints=constraints), frame(changes))
+    evaluator, stable = Evaluator(found.problem), 0
+    for x in random_designs(found.problem, 12):
+        written = model_from_document(found.design_document(x)).structure
+        alone = Evaluator(Problem(written, (), found.problem.goals)).score(np.zeros(0))
+        score = evaluator.score(x)
+        assert score.status == alone.status != "error"
+        assert_allclose(score.values, alone.values, rtol=2e-6, atol=1e-9)
+        stable += score.status == "ok"
+    assert stable >= 3
 
 
 def test_the_best_known_designs_have_their_masses(reference_data):
