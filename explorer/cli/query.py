@@ -36,7 +36,7 @@ def query(
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(map(_csv_cell, names))
         writer.writerows(map(_csv_cell, row) for row in _rows(table))
-    else:
+    elif names:
         print(format_table(names, _rows(table.slice(0, TABLE_ROWS))))
         if len(table) > TABLE_ROWS:
             say(f"These are the first {TABLE_ROWS:,} of {len(table):,} rows. --format csv gives all.")

@@ -71,7 +71,8 @@ class Store:
                 database.register("front", front(self._folder, self._manifest["objectives"]))
                 if not database.extract_statements(sql):
                     raise InputError("The query is empty. Try: SELECT * FROM front")
-                return database.execute(sql).to_arrow_table()
+                result = database.sql(sql)  # None for a statement that gives no rows, such as COPY
+                return pa.table({}) if result is None else result.to_arrow_table()
             except duckdb.Error as error:
                 raise InputError(f"{self.path}: the query failed. {error}") from None
 
