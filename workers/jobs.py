@@ -27,7 +27,7 @@ class Refinement:
 
     analyses: int  #: the most designs to analyse beyond the proposal
     seed: int
-    known: Floats  #: (few, variables) good designs that the coordinator has already
+    incumbent: Floats | None  #: the best feasible design so far, if there is one objective
     front: Floats  #: (few, objectives) the feasible front so far, or a sample of it, all minimised
 
 
@@ -38,6 +38,7 @@ class Job:
     trial: int
     x: Floats
     refinement: Refinement | None = None
+    run: str = ""  #: tells runs apart, so that a worker knows which designs this one has had from it
 
 
 class Stop(Exception):

@@ -4,7 +4,7 @@ from workers.metrics.compliance import Compliance
 from workers.metrics.frequency import Frequency
 from workers.metrics.inventory import MemberCount, SupportCount, TotalMass
 from workers.metrics.loss import CriticalMembers, LossDisplacement, LossStress
-from workers.metrics.metric import Metric
+from workers.metrics.metric import Metric as Metric
 from workers.metrics.movement import Displacement, Drift
 from workers.metrics.redundancy import RedundancyMin, RedundancySpread
 from workers.metrics.stress import Buckling, Compression, Stress, Tension

@@ -1,0 +1,96 @@
+"""The best designs so far: the feasible front, and the elite that a sampler starts from."""
+
+import moocore
+import numpy as np
+
+from workers.arrays import Floats, Ints
+from workers.problem import FEASIBILITY_TOLERANCE, Problem
+
+
+class Archive:
+    """A design is a row: its variables, its goals' values, and its violation."""
+
+    def __init__(self, problem: Problem, elite: int) -> None:
+        self._variables, self._elite_size = len(problem.variables), elite
+        self._senses = np.array([goal.sense for goal in problem.objectives])
+        self._front = self._elite = np.empty((0, self._variables + len(problem.goals) + 1))
+        self._new: list[Floats] = []
+        self._worst = np.full(len(self._senses), -np.inf)
+
+    def add(self, x: Floats, values: Floats, violation: Floats | float) -> None:
+        """One design, or many."""
+        self._new.append(np.column_stack([np.atleast_2d(x), np.atleast_2d(values), violation]))
+        if len(self._new) > 2000 + len(self._front):
+            self._merge()
+
+    def objectives(self, rows: Floats) -> Floats:
+        """All to be minimised."""
+        return np.asarray(rows[:, self._variables : self._variables + len(self._senses)] * self._senses)
+
+    def front(self, *, exact: bool = True) -> Floats:
+        """Unless it is `exact`, a large front may lack the latest few designs, which saves sorting it."""
+        if exact or len(self._new) > len(self._front) // 100:
+            self._merge()
+        return self._front
+
+    def elite(self) -> Floats:
+        """The best designs by violation, then by front, spread evenly over the last front taken."""
+        self._merge()
+        return self._best(np.vstack([self._front, self._elite]))
+
+    def hypervolume(self) -> float | None:
+        """Of the front, up to the worst feasible value of each objective, so that it never falls."""
+        front = self.objectives(self.front())
+        if not len(front):
+            return None
+        measure = moocore.hypervolume if front.shape[1] <= 4 else moocore.hv_approx
+        return float(measure(front, ref=self._worst)) if (front.min(axis=0) < self._worst).all() else 0.0
+
+    def _merge(self) -> None:
+        if not self._new:
+            return
+        new, self._new = np.vstack(self._new), []
+        feasible = new[:, -1] <= FEASIBILITY_TOLERANCE
+        self._worst = np.maximum(self._worst, self.objectives(new[feasible]).max(axis=0, initial=-np.inf))
+        rows = np.vstack([self._front, new[feasible]])
+        leads = _nondominated(self.objectives(rows))
+        self._front, self._elite = (
+            rows[leads],
+            np.vstack([self._elite, np.delete(rows, leads, axis=0), new[~feasible]]),
+        )
+        if len(self._elite) > 4 * self._elite_size:
+            self._elite = self._best(self._elite)
+
+    def _best(self, rows: Floats) -> Floats:
+        feasible = rows[:, -1] <= FEASIBILITY_TOLERANCE
+        chosen, left, room = [], rows[feasible], self._elite_size
+        while room and len(left):
+            points = self.objectives(left)
+            leads = (
+                np.argsort(points[:, 0], kind="stable")[:room]
+                if points.shape[1] == 1
+                else _nondominated(points)
+            )
+            chosen.append(left[leads[spread(points[leads], room)]])
+            left, room = np.delete(left, leads, axis=0), room - len(chosen[-1])
+        others = np.flatnonzero(~feasible)
+        return np.vstack([*chosen, rows[others[np.argsort(rows[others, -1], kind="stable")[:room]]]])
+
+
+def _nondominated(points: Floats) -> Ints:
+    """One of each tie."""
+    if points.shape[1] == 1 or not len(points):
+        return np.argsort(points[:, 0], kind="stable")[:1]
+    return np.flatnonzero(moocore.is_nondominated(points))
+
+
+def spread(points: Floats, count: int) -> Ints:
+    """`count` of the points: the best in each objective, then each time the one farthest from those taken."""
+    if len(points) <= count:
+        return np.arange(len(points))
+    scaled = points / np.where((ranges := np.ptp(points, axis=0)) > 0, ranges, 1)
+    chosen, distance = [], np.full(len(points), np.inf)
+    for k in range(count):
+        chosen.append(int(scaled[:, k].argmin() if k < points.shape[1] else distance.argmax()))
+        distance = np.minimum(distance, np.square(scaled - scaled[chosen[-1]]).sum(axis=1))
+    return np.unique(chosen)

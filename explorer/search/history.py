@@ -1,0 +1,18 @@
+"""What a store already holds."""
+
+from dataclasses import dataclass
+
+from workers.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One entry for each row."""
+
+    x: Floats  #: (rows, variables)
+    values: Floats  #: (rows, goals); NaN for null
+    violation: Floats  #: NaN for null
+    feasible: Flags
+    trial: Ints
+    is_proposal: Flags
+    design_ids: list[str]

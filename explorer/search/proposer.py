@@ -1,0 +1,148 @@
+"""Optuna, by ask and tell."""
+
+import logging
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+from optuna.samplers import BaseGASampler
+from optuna.trial import FrozenTrial, TrialState
+
+from explorer.search.samplers import build_sampler
+from workers.arrays import Floats
+from workers.jobs import Score
+from workers.problem import FEASIBILITY_TOLERANCE, Presence, Problem, Range, SupportChoice, Variable
+
+#: Optuna's time per trial grows with its study, so after this many a new one starts from the elite.
+_EPOCH = {"tpe": 300, "cmaes": 5000, "qmc": 4096}
+_USUAL_EPOCH = 1000
+#: Violations for a design that a lost member leaves unstable, and for one that has no answer at all.
+_UNBOUNDED, _UNSOLVED = 1e6, 1e9
+
+warnings.filterwarnings(
+    "ignore", category=optuna.exceptions.ExperimentalWarning, module=r"explorer\.|optuna\."
+)
+logging.getLogger("optuna.storages._in_memory").setLevel(logging.WARNING)  # It announces each study.
+
+
+@dataclass(frozen=True, eq=False)
+class Asked:
+    """A proposal that Optuna is waiting to hear about."""
+
+    x: Floats
+    trial: optuna.Trial
+
+
+class Proposer:
+    """The study lives in memory. The store is the record, and `elite` gives its best rows at any time."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        name: str,
+        population: int,
+        random: np.random.Generator,
+        elite: Callable[[], Floats],
+    ) -> None:
+        self._problem, self._name, self._population = problem, name, population
+        self._random, self._elite = random, elite
+        self._space = {str(i): _distribution(variable) for i, variable in enumerate(problem.variables)}
+        self._senses = [goal.sense for goal in problem.objectives]
+        self._begin_epoch()
+
+    def ask(self) -> Asked:
+        if self._asked >= _EPOCH.get(self._name, _USUAL_EPOCH):
+            self._begin_epoch()
+        self._asked += 1
+        trial = self._study.ask(self._space)
+        self._marks = self._generation(trial)
+        params = trial.params
+        return Asked(np.array([params[name] for name in self._space], dtype=float), trial)
+
+    def tell(self, asked: Asked | None, score: Score) -> None:
+        """Teach Optuna the design that a proposal led to."""
+        values, constraints = self._outcome(score.values, score.violation)
+        if asked is not None and asked.trial.study is self._study:
+            # A genetic sampler overlooks a trial that ends after its generation has closed.
+            current = self._generation(asked.trial) == self._marks
+            if self._name == "cmaes" or (current and np.array_equal(asked.x, score.x)):
+                for name, excess in constraints.items():
+                    asked.trial.set_constraint(name, excess)
+                self._study.tell(asked.trial, values)
+                return
+            self._study.tell(asked.trial, state=TrialState.PRUNED if self._name != "tpe" else TrialState.FAIL)
+        self._study.add_trial(self._finished(score.x, values, constraints))
+
+    def _begin_epoch(self) -> None:
+        count, self._marks = len(self._space), dict[str, Any]()
+        known = [(row[:count], *self._outcome(row[count:-1], row[-1])) for row in self._elite()]
+        seed = int(self._random.integers(2**31))
+        sampler = build_sampler(self._name, seed, self._population, [self._finished(*each) for each in known])
+        self._study = optuna.create_study(sampler=sampler, directions=["minimize"] * len(self._senses))
+        self._asked = 0
+        first = self._study.ask()
+        self._marks = self._generation(first)
+        self._study.tell(first, state=TrialState.FAIL)
+        self._study.add_trials([self._finished(*each) for each in known])
+
+    def _generation(self, trial: optuna.Trial) -> dict[str, Any]:
+        """The attributes by which a genetic sampler knows the trial's generation."""
+        sampler, storage = self._study.sampler, self._study._storage
+        if not isinstance(sampler, BaseGASampler):
+            return {}
+        return {
+            sampler._get_generation_key(): sampler.get_trial_generation(
+                self._study, storage.get_trial(trial._trial_id)
+            )
+        }
+
+    def _outcome(self, values: Floats, violation: float) -> tuple[list[float], dict[str, float]]:
+        """The objectives, all finite and minimised, and each constraint's excess.
+
+        A failed trial would teach the sampler nothing, so a mechanism is a large violation.
+        """
+        goals, numbers = self._problem.goals, values.tolist()
+        minimised = [s * v if math.isfinite(v) else 0.0 for s, v in zip(self._senses, numbers, strict=False)]
+        if math.isfinite(violation):
+            excesses = {
+                goal.name: goal.excess(value)
+                for goal, value in zip(goals, numbers, strict=True)
+                if not goal.sense
+            }
+            constraints = {
+                name: excess * (excess > FEASIBILITY_TOLERANCE) for name, excess in excesses.items()
+            }
+        else:
+            constraints = {goal.name: 0.0 for goal in goals if not goal.sense}
+        constraints["status"] = _UNSOLVED if math.isnan(violation) else _UNBOUNDED * math.isinf(violation)
+        if self._name == "cmaes":  # It knows no constraints.
+            minimised = [minimised[0] + 3 * (abs(minimised[0]) or 1.0) * sum(constraints.values())]
+        return minimised, constraints
+
+    def _finished(self, x: Floats, values: list[float], constraints: dict[str, float]) -> FrozenTrial:
+        entries = zip(self._space.items(), x.tolist(), strict=True)
+        params = {
+            name: entry if isinstance(kind, FloatDistribution) else int(entry)
+            for (name, kind), entry in entries
+        }
+        return optuna.trial.create_trial(
+            values=values,
+            params=params,
+            distributions=self._space,
+            system_attrs=dict(self._marks),
+            constraints=constraints,
+        )
+
+
+def _distribution(variable: Variable) -> BaseDistribution:
+    domain = variable.domain
+    if isinstance(domain, Range):
+        return FloatDistribution(domain.low, domain.high, log=True)
+    if isinstance(variable, Presence | SupportChoice):
+        return CategoricalDistribution(range(len(domain.labels)))
+    return IntDistribution(0, len(domain.labels) - 1)

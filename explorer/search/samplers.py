@@ -1,0 +1,51 @@
+"""Optuna's samplers by name, and the choice among them."""
+
+from optuna import samplers
+from optuna.trial import FrozenTrial
+
+from explorer.errors import InputError
+from explorer.search.grid import space_size
+from explorer.settings import SearchSettings
+from workers.problem import Problem, Range
+
+#: A study with only a time limit is enumerated if it has no more designs than this.
+_SMALL_SPACE = 5000
+
+
+def sampler_name(problem: Problem, settings: SearchSettings, budget: int | None) -> str:
+    """What `settings.sampler` stands for, given the most designs that the run may propose."""
+    objectives = len(problem.objectives)
+    if settings.sampler == "cmaes" and objectives > 1:
+        raise InputError(
+            f"search.sampler: cmaes takes one objective, and the study has {objectives}; use nsga2"
+        )
+    if settings.sampler != "auto":
+        return settings.sampler
+    if space_size(problem) <= (budget or _SMALL_SPACE):
+        return "grid"
+    continuous = all(isinstance(variable.domain, Range) for variable in problem.variables)
+    if objectives == 1 and continuous and not settings.refine and 1 < len(problem.variables) <= 100:
+        return "cmaes"
+    return "nsga3" if objectives > 3 else "nsga2"
+
+
+def population_size(problem: Problem, settings: SearchSettings) -> int:
+    """Refined designs are few and all good, so one objective needs only a handful of them."""
+    if len(problem.objectives) == 1:
+        return 8 if settings.refine else 50
+    return 50 if len(problem.objectives) == 2 else 100
+
+
+def build_sampler(name: str, seed: int, population: int, elite: list[FrozenTrial]) -> samplers.BaseSampler:
+    if name == "nsga2":
+        return samplers.NSGAIISampler(population_size=population, seed=seed)
+    if name == "nsga3":
+        return samplers.NSGAIIISampler(population_size=population, seed=seed)
+    if name == "tpe":
+        return samplers.TPESampler(seed=seed)
+    if name == "cmaes":
+        warm = elite if len(elite) >= 20 else None
+        return samplers.CmaEsSampler(seed=seed, source_trials=warm, warn_independent_sampling=False)
+    if name == "qmc":
+        return samplers.QMCSampler(scramble=True, seed=seed, warn_independent_sampling=False)
+    return samplers.RandomSampler(seed=seed)

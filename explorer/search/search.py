@@ -1,0 +1,190 @@
+"""Hands out jobs within the budget, and never the same design twice."""
+
+import math
+import uuid
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.search.archive import Archive
+from explorer.search.grid import grid, space_size
+from explorer.search.history import History
+from explorer.search.proposer import Asked, Proposer
+from explorer.search.samplers import population_size, sampler_name
+from explorer.settings import DEFAULT_ANALYSES, SearchSettings
+from workers.arrays import Floats
+from workers.jobs import Job, Refinement, Score
+from workers.problem import Problem, Range
+
+#: Every proposal is refined until the store has this many refinement steps. From then on each trial
+#: earns a few more, so that a study's cost stays in proportion to its trials.
+_FIRST_STEPS, _STEPS_PER_TRIAL = 2000, 10
+#: The most points of the front that travel with a job.
+_FRONT_SAMPLE = 600
+
+
+@dataclass
+class _Open:
+    """A job that has not finished."""
+
+    x: Floats
+    design_id: str
+    asked: Asked | None
+    steps: int  #: the refinement steps still set aside for it
+    stored: bool = False
+
+
+class Search:
+    """Repeats exactly for a seed, if jobs finish in the order in which they were handed out."""
+
+    def __init__(self, problem: Problem, settings: SearchSettings, history: History | None = None) -> None:
+        self._problem, self._settings, self._run = problem, settings, uuid.uuid4().hex
+        unlimited = settings.trials is None and settings.analyses is None and settings.time_limit is None
+        analyses = DEFAULT_ANALYSES if unlimited else settings.analyses
+        self._most_trials = math.inf if settings.trials is None else settings.trials
+        self._most_designs = math.inf if analyses is None else analyses
+        budget = min((limit for limit in (settings.trials, analyses) if limit is not None), default=None)
+        name, population = sampler_name(problem, settings, budget), population_size(problem, settings)
+        self._size, self._archive = (
+            space_size(problem),
+            Archive(problem, max(population, 50 * (name == "cmaes"))),
+        )
+        #: The store's totals.
+        self.trials = self.designs = self.feasible = self._next_trial = 0
+        self._taken: set[str] = set()
+        if history is not None:
+            self.trials, self.designs = int(history.is_proposal.sum()), len(history.design_ids)
+            self.feasible, self._next_trial = (
+                int(history.feasible.sum()),
+                int(history.trial.max(initial=-1)) + 1,
+            )
+            self._taken.update(history.design_ids)
+            self._archive.add(history.x, history.values, history.violation)
+        # A resumed run must not repeat its draws.
+        self._random = np.random.default_rng([abs(settings.seed), self._next_trial])
+        self._grid = grid(problem, budget or DEFAULT_ANALYSES, settings.seed)
+        self._proposer = (
+            None if name == "grid" else Proposer(problem, name, population, self._random, self._archive.elite)
+        )
+        self._refines = settings.refine and not (name == "grid" and settings.sampler == "auto")
+        self._open: dict[int, _Open] = {}
+        self._promised_trials = self._promised_steps = 0
+        self._grid_done = False
+        self._start: Floats | None = (
+            None if problem.design_id(problem.start) in self._taken else problem.start
+        )
+
+    @property
+    def status(self) -> str | None:
+        """None while there is work to hand out or to wait for."""
+        if self._open:
+            return None
+        if self.designs >= self._size or self._grid_done:
+            return "exhausted"
+        return "finished" if self.trials >= self._most_trials or self.designs >= self._most_designs else None
+
+    @property
+    def progress(self) -> float | None:
+        """The share of the budget that is spent, if there is one."""
+        limits = (self.trials, self._most_trials), (self.designs, min(self._most_designs, self._size))
+        shares = [done / most if most else 1.0 for done, most in limits if most < 10**9]
+        return min(max(shares), 1.0) if shares else None
+
+    @property
+    def front(self) -> Floats:
+        """(designs, objectives) in the user's signs."""
+        senses = [goal.sense for goal in self._problem.objectives]
+        return self._archive.objectives(self._archive.front(exact=bool(self.status))) * senses
+
+    @property
+    def hypervolume(self) -> float | None:
+        return self._archive.hypervolume()
+
+    def propose(self) -> Job | None:
+        """None if nothing can be handed out until an open job finishes, or ever."""
+        room = self._most_designs - self.designs - self._promised_trials - self._promised_steps
+        if (
+            room < 1
+            or self.trials + self._promised_trials >= self._most_trials
+            or len(self._taken) >= self._size
+        ):
+            return None
+        asked = self._proposer.ask() if self._proposer and self._start is None else None
+        x, self._start = asked.x if asked else self._start, None
+        if (found := self._unseen(x)) is None:
+            self._grid_done = True
+            return None
+        trial, self._next_trial = self._next_trial, self._next_trial + 1
+        refinement = self._refinement(room - 1)
+        self._open[trial] = opened = _Open(*found, asked, refinement.analyses if refinement else 0)
+        self._taken.add(opened.design_id)
+        self._promised_trials += 1
+        self._promised_steps += opened.steps
+        return Job(trial, opened.x, refinement, self._run)
+
+    def admit(self, trial: int, score: Score) -> tuple[str, str] | None:
+        """The id and origin of a design that is new to the store; None for a repeat."""
+        opened = self._open.get(trial)
+        if opened and not opened.stored and np.array_equal(score.x, opened.x):
+            opened.stored, row = True, (opened.design_id, "proposal")
+            self.trials += 1
+            self._promised_trials -= 1
+        else:
+            row = self._problem.design_id(score.x), "refinement"
+            if row[0] in self._taken:
+                return None
+            self._taken.add(row[0])
+            if opened and opened.steps:
+                opened.steps -= 1
+                self._promised_steps -= 1
+        self.designs += 1
+        self.feasible += score.feasible
+        self._archive.add(score.x, score.values, score.violation)
+        return row
+
+    def finish(self, trial: int, best: Score | None) -> None:
+        """Close a job. Optuna learns its `best` design."""
+        opened = self._open.pop(trial)
+        self._promised_steps -= opened.steps
+        if not opened.stored:
+            self._promised_trials -= 1
+            self._taken.discard(opened.design_id)
+        if self._proposer and best is not None:
+            self._proposer.tell(opened.asked, best)
+
+    def _unseen(self, x: Floats | None) -> tuple[Floats, str] | None:
+        """`x` with its id if it is new, else a new design near it, else the grid's next."""
+        variables = self._problem.variables
+        for _ in range(0 if x is None else 30):
+            assert x is not None
+            if (design_id := self._problem.design_id(x)) not in self._taken:
+                return x, design_id
+            x, at = x.copy(), int(self._random.integers(len(variables)))
+            domain = variables[at].domain
+            if isinstance(domain, Range):
+                x[at] = np.clip(x[at] * np.exp(0.3 * self._random.normal()), domain.low, domain.high)
+            else:
+                x[at] = self._random.integers(len(domain.labels))
+        labelled = ((x, self._problem.design_id(x)) for x in self._grid)
+        return next((found for found in labelled if found[1] not in self._taken), None)
+
+    def _refinement(self, room: float) -> Refinement | None:
+        steps = self.designs - self.trials + self._promised_steps
+        if (
+            not self._refines
+            or room < 1
+            or steps > _FIRST_STEPS + _STEPS_PER_TRIAL * (self.trials + self._promised_trials)
+        ):
+            return None
+        count, rows = len(self._problem.variables), self._archive.front(exact=False)
+        single, front = len(self._problem.objectives) == 1, self._archive.objectives(rows)
+        if len(front) > _FRONT_SAMPLE:
+            front = front[
+                np.union1d(front.argmin(axis=0), self._random.integers(len(front), size=_FRONT_SAMPLE))
+            ]
+        return Refinement(
+            analyses=int(min(room, min(100 + 5 * count, 400) if single else 30)),
+            seed=int(self._random.integers(2**63)),
+            incumbent=rows[0, :count].copy() if single and len(rows) else None,
+            front=front,
+        )

@@ -1,0 +1,5 @@
+"""Improves a proposal on the worker, where the factors are. Every step is a real design, and is reported."""
+
+from workers.refine.strategy import work
+
+__all__ = ["work"]
