@@ -1,1 +1,33 @@
-"""Design exploration for truss and frame structures."""
+"""Design exploration for truss and frame structures.
+
+The names in `__all__` are the whole public API, and stay as they are. The packages `explorer` and
+`workers` are internal, and so are any attributes of these classes that docs/python.md does not list.
+"""
+
+from explorer.analysis import CaseResults, Results, analyze
+from explorer.api import evaluate, export, run
+from explorer.errors import InputError, LoadpathError, MechanismError, StoreBusyError
+from explorer.model import Model, load_model
+from explorer.run import RunSummary
+from explorer.store import Store, open_store
+from explorer.study import Study, load_study
+
+__all__ = [
+    "CaseResults",
+    "InputError",
+    "LoadpathError",
+    "MechanismError",
+    "Model",
+    "Results",
+    "RunSummary",
+    "Store",
+    "StoreBusyError",
+    "Study",
+    "analyze",
+    "evaluate",
+    "export",
+    "load_model",
+    "load_study",
+    "open_store",
+    "run",
+]

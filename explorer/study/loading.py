@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from os import PathLike
 from os.path import lexists
 from pathlib import Path
@@ -18,7 +18,7 @@ from explorer.settings import SearchSettings
 from explorer.study import member_variables
 from explorer.study.columns import check_names
 from explorer.study.goals import build_goal
-from explorer.study.schema import clean_study, kind_of
+from explorer.study.schema import clean_study, kind_of, search
 from explorer.study.scope import Scope
 from explorer.study.study import Study
 from explorer.study.support_variables import support_variables
@@ -107,13 +107,22 @@ def _build(found: Document, model: Model) -> Study:
                     goals.append(build_goal(name, entries, scope, variables))
                 columns.append((name, (table, name)))
         check_names(columns)
-    search = dict(document.get("search", {}))
-    solvers = Solvers(
-        **{field.name: search.pop(field.name) for field in fields(Solvers) if field.name in search}
-    )
     problem = Problem(structure, variables, tuple(goals))
-    settings = SearchSettings(**search, solvers=solvers)
+    settings = _settings(SearchSettings(), document.get("search", {}))
     return Study(model, problem, settings, document, found.source, (*found.warnings, *model.warnings))
+
+
+def with_search(study: Study, **given: object) -> Study:
+    """`study` with some keys of its `search` block replaced. A value of None changes nothing."""
+    entries = {key: value for key, value in given.items() if value is not None}
+    with Document(entries, "search").blamed():
+        return replace(study, settings=_settings(study.settings, search(entries)))
+
+
+def _settings(settings: SearchSettings, entries: Entries) -> SearchSettings:
+    of_solvers = {field.name: entries[field.name] for field in fields(Solvers) if field.name in entries}
+    others = {key: value for key, value in entries.items() if key not in of_solvers}
+    return replace(settings, solvers=replace(settings.solvers, **of_solvers), **others)
 
 
 def _variables(table: Entries, scope: Scope) -> tuple[dict[Variable, str], Structure]:

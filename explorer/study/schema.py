@@ -57,7 +57,7 @@ def _study(dimension: int) -> Check[Entries]:
         "variables": v.or_empty(v.named(_variable(dimension))),
         "objectives": v.or_empty(v.named(objective)),
         "constraints": v.or_empty(v.named(constraint)),
-        "search": v.or_empty(_search),
+        "search": v.or_empty(search),
     }
     return v.record(fields, ["variables", "objectives"])
 
@@ -88,7 +88,7 @@ def _tolerance(value: object) -> float:
     return tolerance
 
 
-_search = v.record(
+search = v.record(
     {
         "trials": v.whole(1),
         "analyses": v.whole(1),

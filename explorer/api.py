@@ -1,0 +1,76 @@
+"""The public functions that are more than a re-export: they take what a user has at hand."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from explorer.errors import InputError
+from explorer.model import write_model
+from explorer.run import RunSummary, evaluate_designs, run_study
+from explorer.store import Store
+from explorer.store.layout import Folder
+from explorer.study import Study, read_designs, with_search
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def run(
+    study: Study,
+    out: str | PathLike[str],
+    *,
+    trials: int | None = None,
+    analyses: int | None = None,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    sampler: str | None = None,
+    refine: bool | None = None,
+    method: str | None = None,
+    eigensolver: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: "Client | None" = None,
+) -> RunSummary:
+    """Run a study into the store `out`, or carry on the one that is there.
+
+    `trials` to `eigensolver` replace the study's `search` settings. Designs are scored by `workers`
+    local processes (0 for this one), on the Dask `scheduler` at an address, or through `client`.
+    """
+    study = with_search(
+        study,
+        trials=trials,
+        analyses=analyses,
+        time_limit=time_limit,
+        seed=seed,
+        sampler=sampler,
+        refine=refine,
+        method=method,
+        eigensolver=eigensolver,
+    )
+    return run_study(study, out, workers=workers, scheduler=scheduler, client=client)
+
+
+def evaluate(
+    study: Study,
+    designs: str | PathLike[str] | Iterable[Mapping[str, object]],
+    *,
+    method: str | None = None,
+    eigensolver: str | None = None,
+) -> list[dict[str, Any]]:
+    """Score designs from a CSV or Parquet file, or mappings of variable to value. Gives rows as in a store."""
+    if isinstance(designs, Mapping):
+        raise InputError("designs: expected a list of designs, found a single mapping")
+    study = with_search(study, method=method, eigensolver=eigensolver)
+    if isinstance(designs, str | PathLike):
+        return evaluate_designs(study, read_designs(study, designs))
+    return evaluate_designs(study, [study.encode(design) for design in designs])
+
+
+def export(store: Store, design_id: str, path: str | PathLike[str]) -> dict[str, Any]:
+    """Write a design as a model, in the format that the path's suffix names. Gives the design's row."""
+    if Folder(store.path).owns(Path(path)):
+        raise InputError(f"{path}: this belongs to the store itself. Choose another name.")
+    row = store.design(design_id)
+    write_model(store.study.design_document(store.study.encode(row)), path)
+    return row
