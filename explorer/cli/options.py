@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 StoreFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `run` wrote to.")]
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
-Method = Annotated[str | None, typer.Option(metavar="M", help="auto, woodbury, ldl or refactor.")]
+Method = Annotated[
+    str | None, typer.Option(metavar="M", help="auto, woodbury, ldl, refactor, skyline or condense.")
+]
 Eigensolver = Annotated[str | None, typer.Option(metavar="E", help="auto, update, substructure or lanczos.")]
 
 

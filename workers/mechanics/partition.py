@@ -19,7 +19,7 @@ def partition(structure: Structure, parts: int | None = None) -> Ints:
     numbers. The members in none are divided into at most `parts` more; by default into four, or two if
     they are few, or one if they are few and others are named.
     """
-    named, ends = structure.members.substructure, structure.members.ends
+    named, ends = structure.members.substructure, rank_by_position(structure)[structure.members.ends]
     levels: list[Ints] = []
     parent = np.zeros(len(ends), np.int64)
     while True:
@@ -36,6 +36,12 @@ def partition(structure: Structure, parts: int | None = None) -> Ints:
         if depth and not count:
             return np.stack(levels, axis=1)
         levels.append(parent := level)
+
+
+def rank_by_position(structure: Structure) -> Ints:
+    """(N,) an order of the nodes that is the same within each shifted copy of a substructure."""
+    points = structure.nodes.coordinates - structure.nodes.coordinates.min(axis=0)
+    return np.argsort(np.lexsort(np.rint(points / points.max() * 2**24).T))
 
 
 def grouped(labels: Ints) -> list[Ints]:

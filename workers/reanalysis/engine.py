@@ -11,8 +11,10 @@ from workers.mechanics.mesh import Mesh, Variant
 from workers.problem import Solvers
 from workers.problem.design import Design
 from workers.reanalysis.base import Base
+from workers.reanalysis.condense import Condensation
 from workers.reanalysis.costs import Costs, Demand
 from workers.reanalysis.ldl import update_factor
+from workers.reanalysis.skyline import SkylineUpdates
 from workers.reanalysis.solver import TOO_ILL, FactorSolver, Solver
 from workers.reanalysis.stability import Stability
 from workers.reanalysis.woodbury import woodbury
@@ -38,6 +40,8 @@ class Reanalysis:
             "woodbury": lambda variant: woodbury(self.base(variant), variant.stiffness, self.stability),
             "ldl": lambda variant: update_factor(self.base(variant).exact, variant.stiffness),
             "refactor": self.refactor,
+            "skyline": SkylineUpdates(self.base),
+            "condense": Condensation(mesh, start, self.stability),
         }
 
     @cached_property

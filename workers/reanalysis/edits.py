@@ -1,0 +1,46 @@
+"""From one design to another as steps on a factor, however that is stored."""
+
+from typing import Protocol
+
+import numpy as np
+
+from workers.arrays import Floats, Ints
+from workers.linalg.products import times
+from workers.reanalysis.solver import Solver
+
+#: Beyond this `Solver.noise`, what is left after the downdates may be nothing but rounding.
+DOUBTFUL = 1e-6
+
+
+class Edit(Protocol):
+    """A private copy of a factor. A step that loses definiteness raises `NotPositiveDefinite`."""
+
+    def add_rank_one(self, indices: Ints, values: Floats, weight: float) -> None: ...
+
+    def hold(self, equation: int) -> None: ...
+
+    def release(self, equation: int, column: Floats) -> None: ...
+
+
+def redesign(edit: Edit, base: Solver, c: Floats) -> None:
+    """Turn a factor of `base` into one of the design `c`.
+
+    Every step that stiffens comes before any that weakens, so each matrix on the way is at least as
+    stiff as the design's.
+    """
+    system, rows = base.system, base.system.rows
+    was, now = np.isinf(base.c), np.isinf(c)
+    held = np.zeros(system.size, bool)
+    held[system.holds[was | now]] = True
+    weights = system.weights(c)
+    change = (weights - base.weights)[system.varying]
+    for freedom in system.holds[now & ~was].tolist():
+        edit.hold(freedom)
+    for j in np.concatenate([np.flatnonzero(change > 0), np.flatnonzero(change < 0)]).tolist():
+        span = slice(*rows.indptr[system.varying[j] :][:2])
+        free = ~held[rows.indices[span]]
+        edit.add_rank_one(rows.indices[span][free], rows.data[span][free], change[j])
+    for freedom in system.holds[was & ~now].tolist():
+        held[freedom] = False
+        column = times(system.transposed, system.transposed[[freedom]].toarray() * weights)[0]
+        edit.release(freedom, np.where(held, 0, column))
