@@ -26,7 +26,11 @@ COMMANDS = {
     "query": "query:query",
     "export": "export:export",
     "status": "status:status",
+    "report": "report:report",
+    "convert": "convert:convert",
     "optuna": "to_optuna:to_optuna",
+    "serve": "serve:serve",
+    "submit": "submit:submit",
 }
 
 

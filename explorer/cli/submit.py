@@ -1,0 +1,115 @@
+"""`loadpath submit`"""
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from explorer.cli.options import AsJson, StudyFile
+from explorer.cli.output import counted, duration, print_json, say
+from explorer.cli.progress import progress_display
+from explorer.cli.serve import HOST, PORT
+from explorer.cli.signals import stop_on_signals
+from explorer.errors import InputError
+
+if TYPE_CHECKING:
+    from explorer.service.client import ServiceClient
+    from explorer.service.records import Job
+    from explorer.study import Study
+
+
+def submit(
+    file: StudyFile,
+    url: Annotated[
+        str, typer.Option("--url", envvar="LOADPATH_URL", metavar="URL", help="The service's address.")
+    ] = f"http://{HOST}:{PORT}",
+    token_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Holds the token. Default: LOADPATH_TOKEN does.")
+    ] = None,
+    wait: Annotated[bool, typer.Option("--wait", help="Follow the job, and exit as `run` would.")] = False,
+    trials: Annotated[int | None, typer.Option(min=1, metavar="N", help="Overrides the study's.")] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="S", help="Overrides the study's.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Overrides the study's.")] = None,
+    cron: Annotated[
+        str | None, typer.Option(metavar="LINE", help="Make a schedule, such as '0 22 * * 1-5'.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="The schedule's. Default: UTC.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Send a study to the job service."""
+    from explorer.service import tokens
+    from explorer.service.client import ServiceClient
+    from explorer.study import load_study
+
+    if cron is not None and wait:
+        raise InputError("--wait follows one job, and --cron makes a schedule. Give one of them.")
+    if cron is None and timezone is not None:
+        raise InputError("--timezone belongs to a schedule. Give --cron as well.")
+    if time_limit is not None and not 0 < time_limit < float("inf"):
+        raise InputError(f"--time-limit: expected a number of seconds above 0, not {time_limit:g}.")
+    token = tokens.from_file(token_file) if token_file else tokens.from_environment()
+    if token is None:
+        raise InputError("The service needs its token. Set LOADPATH_TOKEN, or give --token-file.")
+    with closing(ServiceClient(url, token)) as client:
+        study = load_study(file)
+        for warning in study.warnings:
+            say(f"warning: {warning}")
+        body = _body(study, {"trials": trials, "time_limit": time_limit, "seed": seed})
+        if cron is None:
+            reply = client.post("/jobs", body)
+            say(f"Queued as {client.url}/jobs/{reply['id']}")
+        else:
+            reply = client.post("/schedules", body | {"cron": cron, "timezone": timezone or "UTC"})
+            say(f"Scheduled, first for {reply['next_at']}")
+        for warning in reply["warnings"]:
+            if not any(known.endswith(warning.partition(": ")[2]) for known in study.warnings):
+                say(f"warning: {warning}")
+        if wait:
+            raise typer.Exit(_follow(client, reply["id"], as_json))
+    if as_json:
+        print_json(reply)
+    else:
+        print(reply["id"])
+
+
+def _body(study: "Study", search: dict[str, object]) -> dict[str, Any]:
+    """The model goes in the native format, with the sections of its own catalogues in it."""
+    given = {key: value for key, value in search.items() if value is not None}
+    document = {**study.document, "search": study.document.get("search", {}) | given}
+    return {"model": study.model.document, "study": document}
+
+
+def _follow(client: "ServiceClient", job_id: str, as_json: bool) -> int:
+    """Show a job until it ends, and give the exit code."""
+    job, said = None, None
+    with stop_on_signals() as stop, progress_display() as show:
+        from explorer.run import Progress
+
+        for job in client.watch(job_id, stop):
+            if job.active and job.message not in (None, said):
+                say(f"warning: {(said := job.message)}")
+            if job.progress:
+                pace = job.progress.model_dump()
+                show(Progress(job.trials, job.designs, job.feasible, job.seconds, **pace))
+    if as_json:
+        print_json(job.model_dump(mode="json") if job else {"id": job_id})
+    if job is None or job.exit_code is None:
+        say(f"Job {job_id} goes on. To stop it: POST {client.url}/jobs/{job_id}/cancel")
+        return stop.exit_code
+    (say if as_json else print)(_summary(job, f"{client.url}/jobs/{job_id}"))
+    if job.state == "failed":
+        say(f"error: {job.message}")
+    return job.exit_code
+
+
+def _summary(job: "Job", address: str) -> str:
+    lines = [
+        f"Job {job.id} {job.state} after {duration(job.seconds)}: {counted(job.trials, 'trial')}, "
+        f"{counted(job.designs, 'design')}, {job.feasible:,} feasible."
+    ]
+    if job.designs:
+        lines += [f"  {address}/{result}" for result in ("front", "designs.parquet", "report")]
+    return "\n".join(lines)

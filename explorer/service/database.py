@@ -1,0 +1,86 @@
+"""The SQLite file behind the queue: its format, and transactions on it."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from explorer.errors import InputError
+
+FORMAT = 1
+_APPLICATION = 0x4C505131  # marks the file as ours
+
+# Times are seconds since 1970. `warnings` and `progress` are JSON.
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE jobs (
+    number INTEGER PRIMARY KEY,
+    id TEXT NOT NULL UNIQUE,
+    state TEXT NOT NULL DEFAULT 'queued',
+    cancelling INTEGER NOT NULL DEFAULT 0,
+    schedule TEXT,
+    store TEXT NOT NULL,
+    warnings TEXT NOT NULL,
+    trials INTEGER NOT NULL DEFAULT 0,
+    designs INTEGER NOT NULL DEFAULT 0,
+    feasible INTEGER NOT NULL DEFAULT 0,
+    seconds REAL NOT NULL DEFAULT 0,
+    progress TEXT,
+    status TEXT,
+    exit_code INTEGER,
+    message TEXT,
+    created_at REAL NOT NULL,
+    started_at REAL,
+    ended_at REAL
+);
+CREATE INDEX jobs_by_state ON jobs (state);
+CREATE INDEX jobs_by_schedule ON jobs (schedule);
+CREATE TABLE schedules (
+    number INTEGER PRIMARY KEY,
+    id TEXT NOT NULL UNIQUE,
+    cron TEXT NOT NULL,
+    timezone TEXT NOT NULL,
+    store TEXT NOT NULL,
+    warnings TEXT NOT NULL,
+    next_at REAL NOT NULL,
+    created_at REAL NOT NULL
+);
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class Database:
+    """For any thread. A transaction is on disk when its block ends."""
+
+    def __init__(self, path: Path) -> None:
+        self._lock = threading.Lock()
+        try:
+            self._connection = sqlite3.connect(path, check_same_thread=False)
+            self._connection.row_factory = sqlite3.Row
+            if not self._connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+                self._connection.executescript(_SCHEMA)
+            application, found = (
+                self._connection.execute(f"PRAGMA {name}").fetchone()[0]
+                for name in ("application_id", "user_version")
+            )
+        except sqlite3.Error as error:
+            raise InputError(f"{path}: the queue cannot be opened: {error}.") from None
+        if application != _APPLICATION:
+            raise InputError(f"{path}: this is not a queue of Loadpath. Give the service another --root.")
+        if found != FORMAT:
+            raise InputError(
+                f"{path}: the queue has format {found}, and this version of Loadpath reads format {FORMAT}. "
+                "Upgrade Loadpath."
+            )
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._lock, self._connection:
+            yield self._connection
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()

@@ -1,0 +1,84 @@
+"""The service's folder, which one server holds at a time."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from explorer.errors import InputError, StoreBusyError
+
+QUEUE = "queue.sqlite"
+TOKEN = "token"
+#: Beside the files of each result store.
+REQUEST = "request.json"
+LOG = "run.log"
+
+_LOCK = "service.lock"
+_SCRATCH = ".in-transit"
+
+
+@dataclass(frozen=True)
+class Root:
+    """No name in it comes from a request."""
+
+    path: Path
+
+    @contextmanager
+    def draft(self) -> Iterator[Path]:
+        """A place for a body on its way in or out, which is gone after the block."""
+        file = self.path / _SCRATCH / secrets.token_hex(8)
+        try:
+            yield file
+        finally:
+            file.unlink(missing_ok=True)
+
+    @contextmanager
+    def filing(self, body: Path, store: str) -> Iterator[None]:
+        """Make the folder `store` around the `body` of a request. It is removed if the block fails."""
+        folder = self.path / store
+        folder.mkdir(parents=True)
+        try:
+            body.rename(folder / REQUEST)
+            # The queue must not speak of a request that a power cut could lose.
+            for path in (folder / REQUEST, folder, folder.parent):
+                _sync(path)
+            yield
+        except Exception:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+
+
+@contextmanager
+def open_root(path: Path) -> Iterator[Root]:
+    """The lock is the operating system's, and children do not inherit it, so it ends with the server."""
+    lock = FileLock(path / _LOCK)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=1.0)
+        shutil.rmtree(path / _SCRATCH, ignore_errors=True)
+        (path / _SCRATCH).mkdir(exist_ok=True)
+    except Timeout:
+        raise StoreBusyError(
+            f"{path}: another service is using this folder. Give each its own --root."
+        ) from None
+    except OSError as error:
+        cause = "it is a file" if path.is_file() else error.strerror
+        raise InputError(f"{path}: the service cannot keep its jobs in this folder: {cause}.") from None
+    try:
+        yield Root(path.resolve())
+    finally:
+        lock.release()
+
+
+def _sync(path: Path) -> None:
+    if os.name == "posix":  # Elsewhere a folder cannot be opened.
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,94 @@
+"""The program of a job's coordinator. It tells the server of its progress, and last of how it ended."""
+
+import logging
+import math
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from explorer.cli.output import jsonable
+from explorer.cli.signals import stop_on_signals
+from explorer.cluster.clients import connect
+from explorer.cluster.executor import ClusterError
+from explorer.errors import InputError, LoadpathError, StoreBusyError
+from explorer.run import Progress, run_study
+from explorer.service.child import Message, Parent
+from explorer.service.records import Pace
+from explorer.service.root import REQUEST
+from explorer.service.submission import read_submission
+
+#: What a job gets that was stopped at the very end of its time, so that it can close its store properly.
+_LAST_SECONDS = 1.0
+
+
+def main(parent: Parent) -> None:
+    order = parent.receive()
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("loadpath").addHandler(_Forward(parent))
+    with stop_on_signals() as stop:
+        threading.Thread(target=lambda: (parent.receive(), stop.set()), daemon=True).start()
+        try:
+            ending = _run(order, stop, parent.send)
+        except StoreBusyError as error:  # such as by the coordinator of a server that was killed just now
+            ending = {"end": "wait", "message": str(error)}
+        except LoadpathError as error:
+            code = 2 if isinstance(error, InputError) else 1
+            ending = {"end": "failed", "message": str(error), "exit_code": code}
+        except Exception as error:
+            traceback.print_exc()
+            message = f"A fault in Loadpath: {error!r}. The job's log has more."
+            ending = {"end": "failed", "message": message, "exit_code": 1}
+        parent.send(ending)
+
+
+def _run(order: Message, stop: threading.Event, send: Callable[[Message], None]) -> Message:
+    store, spent = Path(order["store"]), order["seconds"]
+    study = read_submission(store / REQUEST, order["scheduled"]).study
+    limit = study.settings.time_limit
+    if limit is not None and spent:
+        study = replace(study, settings=replace(study.settings, time_limit=max(limit - spent, _LAST_SECONDS)))
+
+    def show(progress: Progress) -> None:
+        pace = {key: getattr(progress, key) for key in Pace.model_fields}
+        if limit is not None:
+            pace["fraction"] = min(1.0, max(progress.fraction or 0.0, (spent + progress.seconds) / limit))
+        send({"seconds": spent + progress.seconds, "progress": jsonable(pace)})
+
+    with ExitStack() as stack:
+        try:
+            client = stack.enter_context(connect(order["scheduler"])) if order["scheduler"] else None
+        except ClusterError as error:
+            return {"end": "wait", "message": str(error)}
+        try:
+            workers = 0 if client is None else None
+            summary = run_study(
+                study,
+                store,
+                workers=workers,
+                client=client,
+                stop=stop,
+                on_progress=show,
+                worker_wait=math.inf,
+            )
+        except Exception:  # Dask raises all sorts when its scheduler has gone.
+            if client is None or client.status == "running":
+                raise
+            return {"end": "broken", "message": "The connection to the Dask scheduler was lost."}
+    send({"seconds": spent + summary.seconds})
+    if summary.status == "interrupted":
+        return {"end": "broken", "message": "Its process was told to stop."}
+    return {"end": "finished", "status": summary.status, "exit_code": 0 if summary.feasible else 3}
+
+
+class _Forward(logging.Handler):
+    """A run's warnings, such as that the cluster has no workers, show in its job."""
+
+    def __init__(self, parent: Parent) -> None:
+        super().__init__(logging.WARNING)
+        self._parent = parent
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._parent.send({"message": record.getMessage()})
