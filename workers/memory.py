@@ -24,5 +24,6 @@ def require_memory(numbers: int, what: str, advice: str) -> None:
     """Raise `AnalysisError` unless so many more floats fit."""
     if 8 * numbers > _SMALL and 8 * numbers > (free := available_bytes()):
         raise AnalysisError(
-            f"{what} would take {8e-9 * numbers:,.2f} GB of memory, and {1e-9 * free:,.2f} GB is free; {advice}"
+            f"{what} would take {8e-9 * numbers:,.2f} GB of memory, and {1e-9 * free:,.2f} GB is free; "
+            f"{advice}"
         )

@@ -76,7 +76,7 @@ class Substructure:
 
 
 class Library:
-    """Condenses a matrix unless it has a multiple of it. It keeps only what some `Substructure` still uses."""
+    """Condenses a matrix unless it has a multiple of it. It keeps only what is still in use."""
 
     def __init__(self) -> None:
         self._known: WeakValueDictionary[tuple[object, ...], _Condensed] = WeakValueDictionary()

@@ -59,7 +59,7 @@ class Hierarchy:
         self.of_freedom = np.repeat(np.arange(len(self.fronts)), [f.interior for f in self.fronts])[
             self.equation_of
         ]
-        #: (rows,) the substructure that each row of A is in. A spring goes with the first freedom that it moves.
+        #: (rows,) the substructure of each row of A. A spring goes with the first freedom that it moves.
         self.of_row = np.where(
             system.row_member >= 0, self.of_member[system.row_member], len(self.fronts) - 1
         )

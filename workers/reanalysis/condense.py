@@ -1,4 +1,4 @@
-"""A design by static condensation, redone only for the substructures that it changes and those around them."""
+"""A design by static condensation, redone only for the substructures that it changes and their parents."""
 
 from functools import cached_property
 

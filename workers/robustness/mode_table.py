@@ -1,0 +1,154 @@
+"""Load-carrying modes as a list that can be edited, and the freedoms and K = AᵀCA that a list has."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from workers.arrays import Flags, Floats, Ints, Sparse
+from workers.linalg.ordering import nested_dissection
+from workers.linalg.products import compact
+from workers.mechanics.diaphragms import tie
+from workers.mechanics.joints import Joints
+from workers.mechanics.modes import Elasticity, local_rows, slot_shapes, to_global
+from workers.mechanics.system import System
+from workers.structure import Structure
+
+
+@dataclass(frozen=True, eq=False)
+class ModeTable:
+    """q modes. `table[chosen]` selects some, and `+` joins two tables."""
+
+    member: Ints  #: (q,) -1 for a spring
+    slot: Ints  #: (q,) a spring's direction
+    ends: Ints  #: (q, 2) nodes
+    vectors: Floats  #: (q, 2, 6) the deformation per movement of the ends, in global axes
+    stiffness: Floats  #: (q,)
+
+    @classmethod
+    def of_members(cls, structure: Structure) -> "ModeTable":
+        members, shapes = structure.members, slot_shapes(structure)
+        elasticity = Elasticity.of(structure, shapes, np.arange(len(shapes)))
+        member, slot = np.nonzero(elasticity.exists)
+        local = local_rows(slot, shapes[member, slot], structure.lengths[member])
+        stiffness = elasticity.stiffness(structure.sections.properties[members.section])[member, slot]
+        return cls(member, slot, members.ends[member], to_global(local, members.axes[member]), stiffness)
+
+    @classmethod
+    def of_springs(cls, structure: Structure) -> "ModeTable":
+        supports = structure.nodes.supports
+        node, direction = np.nonzero((supports > 0) & np.isfinite(supports) & structure.active)
+        local = np.zeros((len(node), 2, 6))
+        local[np.arange(len(node)), 0, direction] = 1
+        ends, vectors = np.column_stack([node, node]), to_global(local, structure.nodes.axes[node])
+        return cls(np.full(len(node), -1), direction, ends, vectors, supports[node, direction])
+
+    def __len__(self) -> int:
+        return len(self.member)
+
+    def __getitem__(self, chosen: Flags | Ints) -> "ModeTable":
+        return ModeTable(*(column[chosen] for column in vars(self).values()))
+
+    def __add__(self, other: "ModeTable") -> "ModeTable":
+        return ModeTable(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+
+class Frame:
+    """The nodes, supports and diaphragms that modes are hung on. *Coordinates* are those of a `Mesh`."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure, nodes = structure, structure.nodes
+        self._tied, ties = tie(structure, np.isinf(nodes.supports))
+        blocks = np.arange(2 * len(nodes.ids) + 1)
+        turn = sp.bsr_array((np.repeat(nodes.axes.mT, 2, axis=0), blocks[:-1], blocks))
+        #: (6N, 6N) nodal movement per coordinate
+        self.axes = compact(compact(turn) @ ties)
+        self._movable = (ties.diagonal() != 0).reshape(-1, 6) & ~np.isinf(nodes.supports)
+
+    def free(self, modes: ModeTable, nodes: Ints) -> Flags:
+        """(k, 6) the coordinates of some nodes that are neither fixed nor idle."""
+        structure = self.structure
+        modes = modes[(modes.member >= 0) & np.isin(modes.ends, nodes).any(axis=1)]
+        # To the joints each mode is a member of its own, and they ask a member for nothing but its ends.
+        as_members = replace(structure, members=replace(structure.members, ends=modes.ends))
+        bending = np.flatnonzero(modes.slot > 0)
+        joints = Joints(as_members, self._tied, bending, modes.vectors[bending, :, 3:])
+        idle = joints.idle(nodes, structure.nodes.supports[nodes] > 0, np.ones(len(modes), bool))
+        return np.asarray(self._movable[nodes] & ~idle.held)
+
+    def rows(self, modes: ModeTable) -> Sparse:
+        """(q, 6N) A on the coordinates."""
+        at = np.flatnonzero(modes.vectors)
+        columns = 6 * modes.ends.ravel()[at // 6] + at % 6
+        starts = np.append(0, np.cumsum(np.bincount(at // 12, minlength=len(modes))))
+        shape = len(modes), self.axes.shape[0]
+        return sp.csr_array((modes.vectors.ravel()[at], columns, starts), shape=shape) @ self.axes
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """Modes on a frame."""
+
+    frame: Frame
+    modes: ModeTable
+    is_free: Flags  #: (N, 6)
+    rows: Sparse  #: (q, 6N) A on all coordinates
+
+    @classmethod
+    def of(cls, structure: Structure) -> "Assembly":
+        frame, modes = Frame(structure), ModeTable.of_members(structure) + ModeTable.of_springs(structure)
+        is_free = frame.free(modes, np.arange(len(structure.nodes.ids)))
+        return cls(frame, modes, is_free, compact(frame.rows(modes)))
+
+    def changed(self, removed: Flags, added: ModeTable) -> "Assembly":
+        """The modes that stay keep their order, and the new ones follow."""
+        modes, is_free = self.modes[~removed] + added, self.is_free.copy()
+        nodes = np.union1d(self.modes.ends[removed], added.ends)
+        is_free[nodes] = self.frame.free(modes, nodes)
+        rows = sp.vstack([self.rows[np.flatnonzero(~removed)], self.frame.rows(added)], format="csr")
+        return Assembly(self.frame, modes, is_free, compact(rows))
+
+    @cached_property
+    def free(self) -> Ints:
+        """(n,) rising coordinates."""
+        return np.flatnonzero(self.is_free)
+
+    @cached_property
+    def scale(self) -> Floats:
+        """(6N,) as `System.scale`: the stiffness of a node's translations together, or of its rotations."""
+        rows = self.rows
+        squares = rows.data**2 * np.repeat(self.modes.stiffness, np.diff(rows.indptr))
+        scale = np.bincount(rows.indices // 3, squares, rows.shape[1] // 3)
+        return np.repeat(np.where(scale > 0, scale, 1.0), 3)
+
+    @cached_property
+    def system(self) -> System:
+        """For a sparse factorisation. Its freedoms are `free` in another order."""
+        modes, nodes, coordinates = self.modes, self.frame.structure.nodes, np.arange(self.is_free.size)
+        by_node = sp.csr_array((np.ones(len(coordinates)), (coordinates, coordinates // 6)))
+        by_triple = sp.csr_array((np.ones(len(coordinates)), (coordinates, coordinates // 3)))
+        touched = abs(self.rows[:, self.free]) @ by_node[self.free]
+        rank = np.argsort(nested_dissection(touched.T @ touched))
+        free = self.free[np.argsort(rank[self.free // 6], kind="stable")]
+        rows, none = compact(self.rows[:, free]), np.empty(0, np.int64)
+        # A rotation is made a length by its member, or by the longest member at its spring.
+        lengths = np.linalg.norm(np.subtract(*nodes.coordinates[modes.ends.T]), axis=1)
+        longest = np.zeros(len(nodes.ids))
+        np.maximum.at(longest, modes.ends, lengths[:, None])
+        levers = np.where(
+            modes.member < 0, longest[modes.ends[:, 0]] * (modes.slot > 2), lengths * (modes.slot > 0)
+        )
+        return System(
+            rows=rows,
+            stiffness=modes.stiffness,
+            varying=none,
+            holds=none,
+            row_member=modes.member,
+            pattern=compact(sp.triu(abs(rows).T @ abs(rows) + sp.eye_array(len(free)))),
+            reach=compact(compact((self.rows.power(2) @ by_triple).T)[free // 3]),
+            kinematic=np.where(levers > 0, levers, 1) ** 2,
+            freedom_node=free // 6,
+            freedom_direction=free % 6,
+            node_ids=nodes.ids,
+        )
