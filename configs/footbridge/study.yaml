@@ -29,7 +29,8 @@ variables:
   web_west:
     one_of: {falling: {group: falling_west}, rising: {group: rising_west}, crossed: {group: diagonals_west}}
   web_middle:
-    one_of: {falling: {group: falling_middle}, rising: {group: rising_middle}, crossed: {group: diagonals_middle}}
+    one_of: {falling: {group: falling_middle}, rising: {group: rising_middle},
+             crossed: {group: diagonals_middle}}
   web_east:
     one_of: {falling: {group: falling_east}, rising: {group: rising_east}, crossed: {group: diagonals_east}}
   floor_crossed: {group: counters, optional: true}

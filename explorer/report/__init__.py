@@ -1,0 +1,36 @@
+"""A store or a model as one HTML file that needs no network.
+
+Python decides everything that takes mechanics or statistics, and hands the page one JSON value. The
+files under `page/` only draw it.
+"""
+
+import os
+from pathlib import Path
+
+from explorer.errors import InputError
+from explorer.files.writing import write_text
+from explorer.model import Model
+from explorer.report.assembly import assemble
+from explorer.report.of_model import model_content
+from explorer.report.of_store import store_content
+from explorer.store import Store
+from explorer.store.layout import Folder
+
+__all__ = ["render", "write_report"]
+
+
+def render(source: Store | Model) -> str:
+    """The report on a store, as it is at this moment, or on one model."""
+    return assemble(store_content(source) if isinstance(source, Store) else model_content(source))
+
+
+def write_report(source: Store | Model, path: str | os.PathLike[str]) -> None:
+    """Writes `render(source)` to `path`. An earlier report there is replaced; no other file is."""
+    path = Path(path)
+    if os.path.isdir(path):
+        raise InputError(f"{path}: this is a folder. Name a file, such as {path / 'report.html'}.")
+    if isinstance(source, Store) and Folder(source.path).owns(path):
+        raise InputError(f"{path}: this belongs to the store itself. Choose another name.")
+    if os.path.exists(path) and path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: this file exists and is not an .html file. Choose another name.")
+    write_text(path, render(source))

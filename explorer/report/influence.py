@@ -1,0 +1,90 @@
+"""Which variables matter.
+
+A search changes its variables together, so one that merely travels with an important one would look
+important by itself. All are therefore fitted at once: a goal's rank is a sum of one term for each
+variable, by ridge regression. A variable's influence is its term's part of the variance that the fit
+explains on designs that it has not seen. Ranks make this blind to units, outliers and infinite values.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+from scipy.stats import rankdata
+
+from workers.arrays import Floats
+from workers.problem import Choice, Presence, SupportChoice, Variable
+
+FEWEST_DESIGNS = 20
+#: Past this many variables, an ordered one gets a straight line and no parabola.
+_CURVED = 200
+#: The most options of one variable that get a term of their own.
+_OPTIONS = 12
+_RIDGE = 0.01
+
+
+@dataclass(frozen=True)
+class Influence:
+    shares: Floats  #: (variables, goals) of each goal's variance; a column adds up to `explained`
+    trends: Floats  #: (variables, goals) ±1 if the goal steadily rises or falls with the variable, else 0
+    explained: Floats  #: (goals,) R² on the designs held back; NaN for a goal that never moves
+
+
+def is_ordered(variable: Variable) -> bool:
+    """Areas, sizes and sections rise with x, and so does the presence of optional members."""
+    named = isinstance(variable, Presence | SupportChoice) and isinstance(variable.domain, Choice)
+    return not named or isinstance(variable.label(0), bool)
+
+
+def influence(variables: Sequence[Variable], x: Floats, values: Floats) -> Influence | None:
+    """From designs (n, variables) in random order and their values (n, goals). None if they are too few."""
+    if len(x) < FEWEST_DESIGNS:
+        return None
+    terms = [
+        _terms(one, column, len(variables) <= _CURVED) for one, column in zip(variables, x.T, strict=True)
+    ]
+    features, ranks = _standard(np.hstack(terms)), _standard(rankdata(values, axis=0))
+    seen = len(x) * 4 // 5
+    weights = _ridge(features[:seen], ranks[:seen])
+    error = ((features[seen:] @ weights - ranks[seen:]) ** 2).mean(axis=0)
+    explained = np.clip(1 - error / np.maximum((ranks[seen:] ** 2).mean(axis=0), 1e-12), 0, 1)
+
+    variances, trends = np.zeros((2, len(variables), values.shape[1]))
+    ends = np.cumsum([term.shape[1] for term in terms])
+    for at, (variable, term, end) in enumerate(zip(variables, terms, ends, strict=True)):
+        first = end - term.shape[1]
+        variances[at] = (features[:, first:end] @ weights[first:end]).var(axis=0)
+        if is_ordered(variable):
+            trends[at] = np.sign(weights[first]) * (weights[first] ** 2 > 0.7 * variances[at])
+    shares = variances / np.maximum(variances.sum(axis=0), 1e-12) * explained
+    return Influence(shares, trends, np.where(ranks.any(axis=0), explained, np.nan))
+
+
+def _terms(variable: Variable, x: Floats, curved: bool) -> Floats:
+    """(n, k) the functions of one variable that its term is made of. The first is a line, if it has order."""
+    options, counts = np.unique(x, return_counts=True)
+    if not is_ordered(variable):
+        return np.asarray(x[:, None] == options[np.argsort(-counts)[:_OPTIONS]], float)
+    line = _standard(rankdata(x)[:, None])
+    if not curved or len(options) < 3:
+        return line
+    return np.hstack([line, line**2 - line * (line**3).mean()])
+
+
+def _standard(columns: Floats) -> Floats:
+    """With mean 0 and variance 1; all 0 if constant."""
+    deviation = columns.std(axis=0)
+    return np.asarray((columns - columns.mean(axis=0)) / np.where(deviation > 1e-9, deviation, np.inf))
+
+
+def _ridge(features: Floats, targets: Floats) -> Floats:
+    """(features, targets) weights, through the smaller of the two Gram matrices."""
+    rows, columns = features.shape
+    gram = features.T @ features if columns <= rows else features @ features.T
+    # The second part keeps a fit with nearly as many weights as designs from chasing noise.
+    gram[np.diag_indices_from(gram)] += _RIDGE * rows + 0.1 * columns
+    factor = scipy.linalg.cho_factor(gram)
+    if columns <= rows:
+        return np.asarray(scipy.linalg.cho_solve(factor, features.T @ targets))
+    return np.asarray(features.T @ scipy.linalg.cho_solve(factor, targets))

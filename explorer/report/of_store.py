@@ -1,0 +1,146 @@
+"""The content of a report on a study's results."""
+
+import json
+import os
+import shlex
+import time
+
+import numpy as np
+
+from explorer.errors import InputError
+from explorer.model import model_from_document
+from explorer.report import limits, responses
+from explorer.report.columns import goal_columns, variable_columns
+from explorer.report.convergence import convergence
+from explorer.report.governing import NEAR, governing
+from explorer.report.influence import influence
+from explorer.report.layouts import Layouts
+from explorer.report.of_model import heading
+from explorer.report.packing import Json, number, pack
+from explorer.report.shortlist import Shortlist, shortlist
+from explorer.report.snapshot import Snapshot
+from explorer.store import Store
+from explorer.study import Study
+from workers.arrays import Floats
+from workers.evaluator import Evaluator
+
+_MODES, _MOST_MODES = 3, 12
+#: Constraints that join the objectives in the table of influence and in the parallel coordinates.
+_SHOWN_CONSTRAINTS = 5
+
+
+def store_content(store: Store) -> Json:
+    # The state first: a report must not call a run finished and lack its last rows.
+    state, study, snapshot = store.status()["status"], store.study, Snapshot(store)
+    problem = study.problem
+    layouts = Layouts(study.model, problem) if len(problem.structure.lengths) <= limits.MEMBERS else None
+    cells = len(problem.variables) + len(problem.goals) + (layouts.cells if layouts else 0)
+    listed = shortlist(snapshot, min(max(limits.LISTED_CELLS // cells, 2), limits.LISTED))
+    designs, x = _designs(study, snapshot, listed)
+    bounds = governing(snapshot, listed.front if len(listed.front) else listed.rows)
+    shown = [*range(len(problem.objectives)), *(row["goal"] for row in bounds[:_SHOWN_CONSTRAINTS])]
+    folder = os.path.join(os.curdir, store.path) if str(store.path).startswith("-") else str(store.path)
+    content = heading("study", store.path.resolve().name, study.model) | {
+        "state": state,
+        "warnings": study.warnings,
+        "folder": shlex.quote(folder),
+        "counts": snapshot.counts | {"front": len(listed.front)},
+        "variables": variable_columns(study),
+        "goals": goal_columns(study, snapshot),
+        "designs": designs,
+        "governing": bounds,
+        "near": NEAR,
+        "convergence": convergence(snapshot, listed.front),
+        **_sample(snapshot, shown),
+    }
+    if layouts:
+        content |= {"structure": layouts.shared(), "cases": responses.drawn_cases(problem)}
+        for design, vector in zip(designs, x, strict=True):
+            design["layout"] = layouts.of(vector)
+        _analyse(study, designs, x, content["cases"])
+    return content
+
+
+def _designs(study: Study, snapshot: Snapshot, listed: Shortlist) -> tuple[list[Json], Floats]:
+    """The starting design, then the shortlist; and their vectors."""
+    problem = study.problem
+    x, reasons = snapshot.read(listed.rows)
+    designs = [_start(study, snapshot)]
+    for row, name, role, reason in zip(
+        listed.rows.tolist(), snapshot.ids(listed.rows), listed.roles, reasons, strict=True
+    ):
+        designs.append({"id": name, "role": role, "reason": reason} | _outcome(snapshot, row))
+    x = np.vstack([problem.start, x])
+    return [design | {"x": pack(vector, "f8")} for design, vector in zip(designs, x, strict=True)], x
+
+
+def _start(study: Study, snapshot: Snapshot) -> Json:
+    problem = study.problem
+    start: Json = {"id": problem.design_id(problem.start), "role": "start"}
+    row = snapshot.find(start["id"])
+    if row is not None:
+        return start | _outcome(snapshot, row) | {"reason": snapshot.read(np.array([row]))[1][0]}
+    if len(problem.structure.lengths) > limits.MEMBERS:
+        return start | {"values": pack(np.full(len(problem.goals), np.nan), "f8"), "reason": "not analysed"}
+    score = Evaluator(problem, study.settings.solvers).score(problem.start)
+    return start | {
+        "values": pack(score.values, "f8"),
+        "violation": number(score.violation),
+        "feasible": bool(score.feasible),
+        "reason": score.reason,
+    }
+
+
+def _outcome(snapshot: Snapshot, row: int) -> Json:
+    return {
+        "order": row + 1,
+        "values": pack(snapshot.values[row], "f8"),
+        "violation": number(snapshot.violation[row]),
+        "feasible": bool(snapshot.feasible[row]),
+    }
+
+
+def _sample(snapshot: Snapshot, goals: list[int]) -> Json:
+    """The variables' influence on `goals`, and the designs behind the plots."""
+    problem = snapshot.problem
+    rows = snapshot.sample(min(limits.SAMPLED, limits.SAMPLED_CELLS // len(problem.variables)))
+    x, _ = snapshot.read(rows)
+    found = influence(problem.variables, x, snapshot.values[rows][:, goals])
+    weights = np.where(np.array(goals) < len(problem.objectives), 1.0, 0.3)
+    weight = found.shares @ weights if found else np.zeros(len(problem.variables))
+    variables = np.argsort(-weight, kind="stable")[: limits.SHOWN_VARIABLES]
+    plotted = rows[: min(limits.PLOTTED, limits.PLOTTED_CELLS // len(problem.goals))]
+    return {
+        "shown": {"goals": goals, "variables": variables.tolist()},
+        "influence": found
+        and {
+            "designs": len(rows),
+            "shares": found.shares[variables].tolist(),
+            "trends": found.trends[variables].tolist(),
+            "explained": [number(value) for value in found.explained],
+        },
+        "sample": {
+            "order": pack(plotted + 1, "u4"),
+            "feasible": pack(snapshot.feasible[plotted], "u1"),
+            "violation": pack(snapshot.violation[plotted]),
+            "values": pack(snapshot.values[plotted], "f8"),
+            "x": pack(x[: len(plotted), variables], "f8"),
+        },
+    }
+
+
+def _analyse(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> None:
+    """Gives a `response` or a `failure` to the start, the suggestion, and as many more as the limits allow."""
+    modes = min(max(_MODES, *(goal.mode for goal in study.problem.goals)), _MOST_MODES)
+    deadline, size = time.thread_time() + limits.ANALYSED_SECONDS, 0
+    for at, (design, vector) in enumerate(zip(designs[: limits.ANALYSED + 1], x, strict=False)):
+        if at > 1 and (time.thread_time() > deadline or size * (at + 1) / at > limits.ANALYSED_BYTES):
+            break
+        try:
+            model = model_from_document(study.design_document(vector), "design")
+            results, design["noModes"] = responses.solve(model, modes)
+        except InputError as error:
+            design["failure"] = str(error).removeprefix("design: ")
+        else:
+            design["response"] = responses.response(model, results, cases)
+            size += len(json.dumps(design["response"]))

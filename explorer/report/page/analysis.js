@@ -1,0 +1,30 @@
+// The tables of one design's load cases and modes. A click on a row draws it.
+
+function showAnalysis(design, viewer) {
+  const { cases = [], modes = [] } = design.response ?? {};
+  const absent = design.response ? null : (design.failure ?? "Not analysed for this report.");
+  const peak = numberColumn("Peak stress", units.stress, (row) => number(row.peak));
+  const drawn = content.cases?.length < cases.length && note(`The first ${content.cases.length} can be drawn.`);
+  const unknown = cases[0]?.unknown && note(`Stresses leave out ${counted(cases[0].unknown, "beam")} without Wy or Wz.`);
+  fill("cases", table([
+    textColumn("Case", (row) => row.name),
+    numberColumn("Displacement", units.length, (row) => row.displacement),
+    textColumn("at node", (row) => (row.displacement ? row.node : null)),
+    peak,
+    textColumn("in member", (row) => (row.peak ? row.member : null)),
+  ], cases, {
+    pick: (row) => row.shape && viewer.choose(`case ${content.cases.indexOf(row.name)}`),
+    empty: absent ?? "The model has no load case.",
+  }), drawn, unknown);
+  fill("modes", table([
+    numberColumn("Mode", "", (row) => modes.indexOf(row) + 1),
+    numberColumn("Frequency", "Hz", (row) => row.frequency),
+    ...indices(structure?.dimension ?? 0).map((axis) => ({
+      ...numberColumn(`Mass in ${"xyz"[axis]}`, "", (row) => row.participation[axis]),
+      show: (row) => percent(Number(row.participation[axis].toFixed(6))),
+    })),
+  ], modes, {
+    pick: (row) => viewer.choose(`mode ${modes.indexOf(row)}`),
+    empty: absent ?? `No modes: ${design.noModes}.`,
+  }));
+}

@@ -1,0 +1,69 @@
+// The report on a study's results.
+
+const STATES = {
+  running: "The run is still going. This report shows the designs stored so far.",
+  killed: "The run was killed before it finished. The same command carries it on.",
+  interrupted: "The run was interrupted. The same command carries it on.",
+  failed: "The run failed before it finished: see loadpath status.",
+};
+
+function showState() {
+  const { counts, state } = content;
+  showHeading([
+    counted(counts.designs, "design"),
+    `${format(counts.feasible)} feasible`,
+    counts.mechanisms && counted(counts.mechanisms, "mechanism"),
+    counts.errors && counted(counts.errors, "error"),
+    objectives.length > 1 && `${format(counts.front)} on the front`,
+    counted(variables.length, "variable"),
+    counted(content.size.members, "member"),
+  ]);
+  if (STATES[state]) notice(STATES[state]);
+  if (!counts.designs) notice("No design has been stored yet. Only the starting design is shown.");
+  const still = goals.filter((goal) => goal.always !== null);
+  if (still.length) {
+    const values = still.slice(0, 8).map((goal) => `${goal.name} is ${quantity(number(goal.always), goal.unit)}`);
+    notice(`In every design that was solved, ${values.join(", ")}${still.length > 8 ? " and so on" : ""}. ` +
+      "A goal that never moves tells no design from another: see whether it selects what the variables change.");
+  }
+}
+
+/** The analysed design whose objectives are nearest to this one's. */
+function nearestAnalysed(design) {
+  const spans = objectives.map((goal) => extent(listed.map(goal.of))).map(([low, high]) => high - low || 1);
+  const distance = (other) => Math.hypot(...objectives.map((goal, at) => (goal.of(other) - goal.of(design)) / spans[at] || 0));
+  return listed.filter((other) => other.response).sort((a, b) => distance(a) - distance(b))[0];
+}
+
+function showDesign(viewer, design) {
+  showPicked(design);
+  showAnalysis(design, viewer);
+  const first = { design: start, title: "Starting design" };
+  if (!suggested) return viewer?.show(first);
+  const nearest = !design.response && nearestAnalysed(design);
+  const remark = [span("soft", "sections only: not analysed for this report")];
+  if (nearest) remark.push(button("Pick the nearest that is", () => choose({ picked: nearest })));
+  viewer?.show({ design, title: design === start ? first.title : `Design ${shortId(design)}`, remark }, first);
+}
+
+async function showStudy() {
+  showState();
+  const viewer = structure && new Viewer(content.designs, suggested ? 2 : 1);
+  byId("viewer").hidden = !viewer;
+  choice.listeners.push(({ picked }) => picked && showDesign(viewer, picked));
+  showDesign(viewer, choice.picked);
+  if (!suggested || !viewer) byId("viewer").parentElement.className = "";
+  if (!suggested) {
+    for (const part of document.querySelectorAll(".needs-designs, #verdict, #front-card")) part.hidden = true;
+    return;
+  }
+  showAdvice();
+  showList();
+  showGoverning();
+  showInfluence();
+  await showFront();
+  new Parallel(byId("parallel"));
+  showConvergence();
+}
+
+showStudy();

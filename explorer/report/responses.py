@@ -1,0 +1,126 @@
+"""What an analysis adds to a drawing: forces, redundancy, deflected shapes and modes."""
+
+import numpy as np
+
+from explorer.analysis import CaseResults, Results, analyze
+from explorer.errors import InputError, MechanismError
+from explorer.model import Model
+from explorer.report import bending, limits
+from explorer.report.packing import Json, number, pack, pack_coarsely
+from workers.arrays import Floats
+from workers.mechanics.modes import slot_shapes
+from workers.problem import Problem
+from workers.structure import Property, Structure
+
+#: A mode whose nodes move less than this, against a mode that moves all mass alike, has nothing to draw.
+_STILL = 1e-4
+
+
+def solve(model: Model, modes: int) -> tuple[Results, str | None]:
+    """With as many of the `modes` as the model has, and why it has none. A mechanism raises."""
+    # Only a tiny model can have some modes, but fewer than were asked for.
+    for count in range(modes, 0, -1) if len(model.structure.lengths) < 50 else [modes]:
+        try:
+            return analyze(model, count), None
+        except MechanismError:
+            raise
+        except InputError as error:
+            why = cause(model, error)
+    return analyze(model), why
+
+
+def cause(model: Model, error: InputError) -> str:
+    return str(error).removeprefix(f"{model.source}: ")
+
+
+def drawn_cases(problem: Problem) -> list[str]:
+    """As many cases as fit: first those that a goal looks at, then combinations."""
+    structure, loads = problem.structure, problem.structure.loads
+    size = 6 * len(structure.nodes.ids) + 8 * len(structure.lengths) + 9 * _curved(structure)
+    watched = {case for goal in problem.goals for case in goal.cases}
+    order = sorted(range(len(loads.names)), key=lambda case: (case not in watched, case < len(loads.gravity)))
+    return [loads.names[case] for case in order[: min(max(limits.CASE_BYTES // size, 1), limits.CASES)]]
+
+
+def design_cases(model: Model, results: Results) -> list[str]:
+    """The combinations, or else the load cases."""
+    names = list(results.cases)
+    return names[len(model.structure.loads.gravity) :] or names
+
+
+def worst_stress(model: Model, results: Results) -> Floats:
+    """(members,) over the `design_cases`; NaN without any."""
+    stresses = [results.cases[name].stress for name in design_cases(model, results)]
+    return np.max(stresses, axis=0) if stresses else np.full(len(results.members), np.nan)
+
+
+def redundancy_shares(model: Model, results: Results) -> Floats:
+    """(members,) from 0 to 1 for bars and beams alike, as in the metric `redundancy_min`."""
+    modes = slot_shapes(model.structure).any(axis=2).sum(axis=1)
+    shares = np.clip(results.redundancy / np.where(modes > 0, modes, np.nan), 0, 1)
+    return np.asarray(shares.round(9))
+
+
+def response(model: Model, results: Results, cases: list[str]) -> Json:
+    """Arrays are over this model's own members, which are those that a design has."""
+    listed = list(dict.fromkeys([*cases, *results.cases]))[: limits.TABLE_ROWS]
+    return {
+        "mass": results.mass,
+        "dofs": results.dofs,
+        "indeterminacy": results.indeterminacy,
+        "redundancy": pack(redundancy_shares(model, results)),
+        "critical": pack(np.flatnonzero(results.critical), "u4"),
+        "stress": pack(worst_stress(model, results)),
+        "cases": [
+            {"name": name} | _case(model, results, results.cases[name], name in cases) for name in listed
+        ],
+        "modes": [_mode(model, results, mode) for mode in range(len(results.frequencies))],
+    }
+
+
+def _case(model: Model, results: Results, case: CaseResults, drawn: bool) -> Json:
+    movement = np.linalg.norm(case.displacements[:, : model.dimension], axis=1)
+    member = int(np.nan_to_num(case.stress, nan=-1).argmax())
+    summary = {
+        "displacement": float(movement.max()),
+        "node": results.nodes[movement.argmax()],
+        "peak": number(case.stress[member]),
+        "member": results.members[member],
+        "unknown": int(np.isnan(case.stress).sum()),
+    }
+    if not drawn:
+        return summary
+    shape = _shape(model, case.displacements, case.end_forces)
+    return summary | {"stress": pack(case.stress), "axial": pack(case.axial), "shape": shape}
+
+
+def _mode(model: Model, results: Results, mode: int) -> Json:
+    structure, members = model.structure, model.structure.members
+    shape = _shape(model, results.mode_shapes[mode])
+    areas = structure.sections.properties[members.section, Property.A]
+    mass = (members.vibrating_density * areas + members.line_mass) @ structure.lengths
+    mass += structure.nodes.masses[:, :3].max(axis=1).sum()
+    return {
+        "frequency": float(results.frequencies[mode]),
+        "participation": results.participating_mass[mode].tolist(),
+        "shape": shape if shape["reach"] * np.sqrt(mass) > _STILL else None,
+    }
+
+
+def _shape(model: Model, movements: Floats, end_forces: Floats | None = None) -> Json:
+    """`reach` is the largest movement, by which the page scales the shape."""
+    full = bending.in_space(movements, model.dimension)
+    curved = _curved(model.structure)
+    offsets = bending.offsets(model.structure, full, end_forces) if curved else np.zeros((0, 3))
+    reach = max(np.linalg.norm(part, axis=-1).max(initial=0.0) for part in (full[:, :3], offsets))
+    return {
+        "nodes": pack_coarsely(full[:, :3], "i2"),
+        "beams": pack_coarsely(offsets, "i1"),
+        "reach": float(reach),
+    }
+
+
+def _curved(structure: Structure) -> int:
+    """The number of beams that are drawn as curves."""
+    beams = int(structure.members.is_beam.sum())
+    return beams if beams <= limits.CURVED_BEAMS else 0

@@ -1,0 +1,49 @@
+"""The front, its compromise, and the designs that stand for it. Points are (n, objectives), to minimise."""
+
+import moocore
+import numpy as np
+
+from workers.arrays import Floats, Ints
+from workers.problem import Problem
+
+
+def costs(problem: Problem, values: Floats) -> Floats:
+    """The objectives among (n, goals) values, each signed so that less is better."""
+    senses = [goal.sense for goal in problem.objectives]
+    return np.asarray(values[:, : len(senses)] * senses)
+
+
+def nondominated(points: Floats) -> Ints:
+    """The points that no other beats, best first by the first objective. Ties all stay."""
+    if not len(points):
+        return np.empty(0, np.int64)
+    if points.shape[1] == 1:
+        return np.flatnonzero(points[:, 0] == points.min())
+    kept = np.flatnonzero(moocore.is_nondominated(points, keep_weakly=True))
+    return np.asarray(kept[np.lexsort(points[kept].T[::-1])])
+
+
+def scaled(points: Floats) -> Floats:
+    """Each objective from 0 at its best to 1 at its worst."""
+    span = np.ptp(points, axis=0)
+    return np.asarray((points - points.min(axis=0)) / np.where(span > 0, span, 1))
+
+
+def compromise(front: Floats) -> int:
+    """The point nearest to the ideal, which has the front's best value of every objective."""
+    return int(np.linalg.norm(scaled(front), axis=1).argmin())
+
+
+def spread(front: Floats, count: int) -> Ints:
+    """Up to `count` points: the compromise, each objective's best, then always the one farthest from all."""
+    points = scaled(front)
+    order = list(dict.fromkeys([compromise(front), *points.argmin(axis=0).tolist()]))[:count]
+    # Bounds the work on an enormous front, which is sorted and so is thinned evenly.
+    pool = np.union1d(order, np.linspace(0, len(points) - 1, min(len(points), 20 * count)).astype(np.int64))
+    near, gap = points[pool].T.copy(), np.full(len(pool), np.inf)
+    for place in range(min(count, len(pool))):
+        if place == len(order):
+            order.append(int(pool[gap.argmax()]))
+        gap = np.minimum(gap, ((near - points[order[place], :, None]) ** 2).sum(axis=0))
+        gap[np.searchsorted(pool, order[place])] = -1
+    return np.array(order, np.int64)
