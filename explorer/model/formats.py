@@ -1,6 +1,7 @@
 """The file formats of a model. A new one is a function and a line here."""
 
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from os import PathLike
 from os.path import isdir, lexists
 from pathlib import Path
@@ -18,16 +19,30 @@ T = TypeVar("T")
 #: The key for a model that is a folder, or is to be written to a path without a suffix.
 FOLDER = ""
 
+
+def _on_first_use(package: str, function: str) -> Callable[..., Any]:
+    """For the formats that are built on this package, and that bring libraries of their own."""
+    return lambda *arguments: getattr(import_module(f"explorer.{package}"), function)(*arguments)
+
+
 #: By suffix. A reader gives the native mapping, which is validated after it.
 READERS: dict[str, Callable[[Path], Document]] = {
     ".yaml": read_yaml,
     ".yml": read_yaml,
     ".json": read_json,
+    ".xlsx": _on_first_use("tables", "read_workbook"),
+    ".s2k": _on_first_use("sap2000", "read_s2k"),
+    ".$2k": _on_first_use("sap2000", "read_s2k"),
+    FOLDER: _on_first_use("tables", "read_folder"),
 }
 WRITERS: dict[str, Callable[[Mapping[str, Any], Path], None]] = {
     ".yaml": write_yaml,
     ".yml": write_yaml,
     ".json": write_json,
+    ".xlsx": _on_first_use("tables", "write_workbook"),
+    ".s2k": _on_first_use("sap2000", "write_s2k"),
+    ".$2k": _on_first_use("sap2000", "write_s2k"),
+    FOLDER: _on_first_use("tables", "write_folder"),
 }
 
 

@@ -13,6 +13,7 @@ NEWTONS = {
     "lbf": _POUND * GRAVITY,
     "kip": 1e3 * _POUND * GRAVITY,
     "kgf": GRAVITY,
+    "tf": 1e3 * GRAVITY,
 }
 KILOGRAMS = {"kg": 1.0, "t": 1e3, "lb": _POUND}
 

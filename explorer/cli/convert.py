@@ -1,0 +1,31 @@
+"""`loadpath convert`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from explorer.cli.output import counted, say
+from explorer.errors import InputError
+
+_FORMATS = ".yaml, .json, .xlsx, .s2k, .$2k, or a folder of CSV files"
+
+
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="IN", help=f"A model: {_FORMATS}.")],
+    target: Annotated[
+        Path,
+        typer.Argument(metavar="OUT", help="The suffix chooses the format; without one, it is a folder."),
+    ],
+) -> None:
+    """Write a model in another format."""
+    from explorer.model import load_model, write_model
+
+    model = load_model(source)
+    if target.exists() and target.samefile(source):
+        raise InputError(f"{target}: this is the model that is being read. Choose another name.")
+    for warning in model.warnings:
+        say(f"warning: {warning}")
+    write_model(model.document, target)
+    nodes, members = model.structure.nodes.ids, model.structure.members.ids
+    say(f"Wrote {counted(len(nodes), 'node')} and {counted(len(members), 'member')} to {target}")

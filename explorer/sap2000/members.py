@@ -1,0 +1,215 @@
+"""Frames as native members: sections, modifiers, releases and groups."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from explorer.errors import InputError
+from explorer.files import values as v
+from explorer.files.values import Entries
+from explorer.model import space
+from explorer.model.sections import section_properties
+from explorer.sap2000 import vocabulary as sap
+from explorer.sap2000.export import Export, Row, some
+from explorer.sap2000.frames import Frames
+from explorer.sap2000.meshing import Piece
+from explorer.sap2000.properties import Materials, coupling, is_doubly_symmetric, read_modifiers, read_section
+from workers.structure import Property
+
+#: The property, the moment and the shear of each plane of bending, in the order of `Frames.strained`.
+_PLANES = (("Iy", "ry", "uz"), ("Iz", "rz", "uy"))
+_JOINT_OFFSETS = [f"JtOffset{axis}{end}" for end in "IJ" for axis in "XYZ"]
+
+
+class Members:
+    """What is assigned to each frame."""
+
+    def __init__(self, export: Export, frames: Frames, materials: Materials) -> None:
+        self._export, self._frames = export, frames
+        self._definitions = export.by_name(sap.SECTIONS, "SectionName", checked=False)
+        self.sections: dict[str, Entries] = {}
+        self._void: dict[str, frozenset[str]] = {}
+        self._materials = materials
+        assigned = export.by_name(sap.ASSIGNMENTS, "Frame", frames.index)
+        self._made_of: list[tuple[str, str]] = []
+        for name, frame in frames.rows.items():
+            row = assigned.get(name)
+            if row is None or (row.get("AnalSect") == "None" and "None" not in self._definitions):
+                raise (row or frame).error(f'frame {name!r} has no section in "{sap.ASSIGNMENTS.title}"')
+            section = row.name("AnalSect", "section", self._definitions)
+            if section not in self.sections:
+                self._add_section(section)
+            default = row.text("MatProp", "Default").lower() == "default"
+            material = (self._definitions[section], "Material") if default else (row, "MatProp")
+            self._made_of.append((section, materials.use(*material)))
+        modified = export.by_name(sap.MODIFIED, "Frame", frames.index)
+        self._modifiers = {name: read_modifiers(row, sap.FRAME_MODIFIERS) for name, row in modified.items()}
+        self._released = export.by_name(sap.RELEASED, "Frame", frames.index)
+        self._refuse_joint_details()
+
+    def weight_per_length(self, at: int) -> float:
+        name, material = self._made_of[at]
+        own = self._modifiers.get(self._frames.names[at], {}).get("weight", 1.0)
+        factor = self._definitions[name].number("WMod", 1.0) * own
+        area = section_properties(self.sections[name], 1.0)[Property.A]
+        return float(self._materials.used[material]["weight"] * area * factor)
+
+    def native(
+        self,
+        pieces: list[list[Piece]],
+        bent: Collection[int],
+        turned: Collection[int],
+        mass_unit: float | None,
+    ) -> Entries:
+        """`bent` frames have a force within their span, `turned` ones a moment or a temperature gradient.
+
+        `mass_unit` is the native unit of mass in the file's; None if added masses do not count.
+        """
+        export, frames = self._export, self._frames
+        groups, added = self._groups(pieces), export.by_name(sap.LINE_MASSES, "Frame", frames.index)
+        along, up = frames.axes[:, 0], frames.axes[:, 1]
+        rolled = (
+            np.abs(space.frames(along, space.default_z(along))[0][:, 2] - up).max(axis=1) > 1e-12
+        ).tolist()
+        strained, beam_sections = frames.strained.tolist(), {}
+        members: Entries = {}
+        for at, (name, parts) in enumerate(zip(frames.names, pieces, strict=True)):
+            section, material = self._made_of[at]
+            modifiers = self._modifiers.get(name, {})
+            void = self._void[section]
+            member: Entries = {"type": "beam", "section": section, "material": material}
+            if at in groups:
+                member["group"] = groups[at][0] if len(groups[at]) == 1 else groups[at]
+            if rolled[at]:
+                member["z_axis"] = up[at].tolist()
+            if modifiers:
+                void |= {key for key in ("A", "J", "Iy", "Iz") if modifiers.get(key) == 0}
+                kept = {key: factor for key, factor in modifiers.items() if key not in void}
+                member["modifiers"] = kept | {key: sap.RIGID for key in ("Az", "Ay") if kept.get(key) == 0}
+            if mass_unit and name in added:
+                member["line_mass"] = added[name].number("MassPerLen", check=v.not_negative) / mass_unit
+            ends = self._releases(name)
+            stiff = any(
+                needed and key not in void for needed, key in zip(strained[at][1:], ("Iy", "Iz"), strict=True)
+            )
+            for piece in parts:
+                start, end = _with_voids(
+                    ends[0] * (piece.start == 0), ends[1] * (piece.end == 1), void, strained[at]
+                )
+                entry = members[piece.name] = {"nodes": list(piece.nodes), **member}
+                export.places["members", piece.name] = frames.rows[name]
+                spans = at in turned or (stiff and (at in bent or piece.divisions > 1))
+                if not spans and _is_pin_ended(start, end, strained[at]):
+                    entry["type"] = "truss"
+                    continue
+                beam_sections[section] = name
+                if start or end:
+                    entry["releases"] = {key: list(x) for key, x in (("start", start), ("end", end)) if x}
+                if piece.divisions > 1:
+                    entry["divisions"] = piece.divisions
+                if void:
+                    self._fill_voids(section, strained[at], piece.divisions > 1)
+        for section, name in beam_sections.items():
+            if cause := coupling(self._definitions[section]):
+                raise self._definitions[section].error(
+                    f"section {section!r} has {cause}, which is not supported in a beam such as {name!r}"
+                )
+        self._add_spare_sections()
+        return members
+
+    def _add_section(self, name: str) -> None:
+        self.sections[name], self._void[name] = read_section(self._definitions[name])
+        self._export.places["sections", name] = self._definitions[name]
+
+    def _add_spare_sections(self) -> None:
+        """Those that no frame has are there for a study to choose, if they would act as in SAP2000."""
+        for name, row in self._definitions.items():
+            try:
+                if name not in self.sections and not coupling(row) and not read_section(row)[1]:
+                    self._add_section(name)
+            except InputError:
+                continue
+
+    def _fill_voids(self, name: str, strained: list[bool], divided: bool) -> None:
+        """A native beam needs a property even where its releases leave that unused."""
+        section = self.sections[name]
+        for key, needed in zip(("J", "Iy", "Iz"), [strained[0] and divided, *strained[1:]], strict=True):
+            if needed and "shape" not in section:
+                section.setdefault(key, 1e-12 * section["A"] ** 2)
+
+    def _releases(self, name: str) -> tuple[tuple[str, ...], ...]:
+        row = self._released.get(name)
+        if row is None:
+            return (), ()
+        return tuple(tuple(own for key, own in sap.RELEASES.items() if row.flag(key + end)) for end in "IJ")
+
+    def _groups(self, pieces: list[list[Piece]]) -> dict[int, list[str]]:
+        groups: dict[int, dict[str, None]] = {}
+        for row in self._export.rows(sap.GROUPS):
+            if row.text("ObjectType").lower() == "frame":
+                groups.setdefault(self._frames.of(row, "ObjectLabel"), {})[row.text("GroupName")] = None
+        taken = {group for names in groups.values() for group in names}
+        for at, name in enumerate(self._frames.names):
+            if len(pieces[at]) > 1 and name not in taken:
+                groups.setdefault(at, {})[name] = None
+        return {at: list(names) for at, names in groups.items()}
+
+    def _refuse_joint_details(self) -> None:
+        """Partial fixity, insertion points and end offsets, wherever they change the stiffness."""
+        export, frames = self._export, self._frames
+        for row in export.rows(sap.PARTIAL_FIXITY):
+            if any(row.numbers(key + end for key in sap.RELEASES for end in "IJ")):
+                raise _unsupported(row, "partial fixity (end springs)")
+        for row in export.rows(sap.INSERTION):
+            point = row.text("CardinalPt", "10").split()[0]
+            if len(row) > 5 and any(row.numbers(_JOINT_OFFSETS)):
+                raise _unsupported(row, "joint offsets at its insertion point")
+            if point != "10" and row.flag("Transform", True):
+                section = self._definitions[self._made_of[frames.of(row)][0]]
+                if point not in ("5", "11") or not is_doubly_symmetric(section):
+                    raise _unsupported(row, f"an offset insertion point, {row['CardinalPt']}")
+        flexible = []
+        for name, row in export.by_name(sap.OFFSETS, "Frame", frames.index).items():
+            lengths = row.numbers(("LengthI", "LengthJ"))
+            if row.number("RigidFactor", 0.0) and (any(lengths) or "LengthI" not in row):
+                raise _unsupported(row, "rigid end offsets")
+            if any(
+                length and released for length, released in zip(lengths, self._releases(name), strict=True)
+            ):
+                raise _unsupported(row, "a release at the face of an end offset")
+            flexible += [name] * any(lengths)
+        if flexible:
+            export.warnings.append(
+                f"{export.source}: the end offsets of the frames {some(flexible)} are not rigid and change "
+                "no displacement; stresses are taken from joint to joint, not over the clear length"
+            )
+
+
+def _unsupported(row: Row, what: str) -> InputError:
+    return row.error(f"frame {row.text('Frame')!r} has {what}, which is not supported")
+
+
+def _with_voids(
+    start: tuple[str, ...], end: tuple[str, ...], void: frozenset[str], strained: list[bool]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The releases, with those that stand for a stiffness of 0."""
+    if not void:
+        return start, end
+    first, second = set(start), set(end)
+    for key, freedom, needed in (("A", "ux", True), ("J", "rx", strained[0])):
+        if needed and key in void and freedom not in second:
+            first.add(freedom)
+    for (key, moment, shear), needed in zip(_PLANES, strained[1:], strict=True):
+        if needed and key in void:
+            first, second = ((side - {shear}) | {moment} for side in (first, second))
+    return tuple(sorted(first)), tuple(sorted(second))
+
+
+def _is_pin_ended(start: tuple[str, ...], end: tuple[str, ...], strained: list[bool]) -> bool:
+    """Whether the freedoms of the model can give it axial force and nothing else."""
+    either = start + end
+    if (strained[0] and "rx" not in either) or any(name[0] == "u" for name in either):
+        return False
+    return all(
+        either.count(moment) == 2 for moment, needed in zip(("ry", "rz"), strained[1:], strict=True) if needed
+    )

@@ -1,0 +1,217 @@
+"""The tables, their columns, and the other names that engineers give to both."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+from explorer.catalogue.standard import LENGTH_POWERS
+from explorer.files.places import fold
+from explorer.model import schema
+from workers.structure import FREEDOMS
+
+#: The powers of length, force and mass.
+Dimension: TypeAlias = tuple[int, int, int]
+PLAIN, LENGTH, FORCE, MASS = (0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)
+MOMENT, PER_LENGTH, STRESS = (1, 1, 0), (-1, 1, 0), (-2, 1, 0)
+
+FORCES, MOMENTS = ("Fx", "Fy", "Fz"), ("Mx", "My", "Mz")
+SPREAD, SPREAD_AT_END = ("wx", "wy", "wz"), ("end_wx", "end_wy", "end_wz")
+SPRINGS = ("kx", "ky", "kz", "krx", "kry", "krz")
+MODIFIERS = {name: f"{name}_modifier" for name in schema.MODIFIERS}
+#: Columns for the engineer's own words.
+REMARKS = frozenset(("note", "notes", "comment", "comments", "remark", "remarks", "description"))
+
+
+def vector(name: str) -> tuple[str, ...]:
+    return tuple(f"{name}_{axis}" for axis in "xyz")
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    #: Its name and then its other names, apart by slashes. The columns' names are given likewise.
+    names: str
+    #: Each column with the dimension of its numbers, or None for text.
+    spelt: dict[str, Dimension | None]
+    required: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.names.partition("/")[0]
+
+    @cached_property
+    def columns(self) -> dict[str, Dimension | None]:
+        return {names.partition("/")[0]: dimension for names, dimension in self.spelt.items()}
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        return {fold(name): names.partition("/")[0] for names in self.spelt for name in names.split("/")}
+
+
+def _each(names: tuple[str, ...], first: Dimension, second: Dimension = PLAIN) -> dict[str, Dimension | None]:
+    """Three columns of one dimension, and any further ones of another."""
+    return {name: first if at < 3 else second for at, name in enumerate(names)}
+
+
+def _id(*things: str) -> str:
+    return "/".join(
+        ["id/name/label/no/number/#", *(f"{thing}/{thing} id/{thing} name/{thing} no" for thing in things)]
+    )
+
+
+_NODE = "node/joint/node id/joint id"
+_MEMBER = "member/element/frame/bar/member id/element id"
+_CASE = "case/load case/lc"
+_EXTRAS: dict[str, Dimension | None] = {
+    "line_mass": (-1, 0, 1),
+    **dict.fromkeys(MODIFIERS.values(), PLAIN),
+}
+_ACTIONS = _each(("Fx/Px", "Fy/Py", "Fz/Pz", *MOMENTS), FORCE, MOMENT)
+_SPREAD: dict[str, Dimension | None] = {
+    **_each(("wx/qx", "wy/qy", "wz/qz"), PER_LENGTH),
+    **_each(SPREAD_AT_END, PER_LENGTH),
+    "from": PLAIN,
+    "to": PLAIN,
+    "axes": None,
+}
+_MOVES = ("ux/dx/tx/x", "uy/dy/ty/y", "uz/dz/tz/z", *FREEDOMS[3:])
+_PROPERTIES: dict[str, Dimension | None] = {
+    {"A": "A/area", "J": "J/It", "Iy": "Iy/Iyy/I", "Iz": "Iz/Izz"}.get(name, name): (int(power), 0, 0)
+    for name, power in zip(schema.PROPERTIES, LENGTH_POWERS, strict=False)
+}
+
+SETTINGS = Layout("settings/model", {"key/setting/name/quantity": None, "value/unit": None}, ("key", "value"))
+UNITS = Layout("units", {**SETTINGS.spelt, "length": None, "force": None, "mass": None}, ())
+MATERIALS = Layout(
+    "materials",
+    {
+        _id("material"): None,
+        "E/Young's modulus/elastic modulus": STRESS,
+        "nu/poisson/Poisson's ratio/ν": PLAIN,
+        "G/shear modulus": STRESS,
+        "density/rho/ρ": (-3, 0, 1),
+        "weight/unit weight": (-3, 1, 0),
+        "fy/yield stress/yield strength": STRESS,
+        "alpha/α": PLAIN,
+    },
+    ("id", "E"),
+)
+SECTIONS = Layout(
+    "sections/cross sections/profiles",
+    {
+        _id("section"): None,
+        "shape": None,
+        "catalogue/catalog": None,
+        **dict.fromkeys(schema.DIMENSIONS, LENGTH),
+        **_PROPERTIES,
+        "round": None,
+        "family": None,
+        **_EXTRAS,
+    },
+    ("id",),
+)
+NODES = Layout(
+    "nodes/joints", {_id("node", "joint"): None, **_each(("x", "y", "z"), LENGTH)}, ("id", "x", "y")
+)
+MEMBERS = Layout(
+    "members/elements/frames/bars",
+    {
+        _id("member", "element", "frame", "bar"): None,
+        "start/from/i/node i/node 1/n1/start node/from node/node start/joint i": None,
+        "end/to/j/node j/node 2/n2/end node/to node/node end/joint j": None,
+        "type/kind": None,
+        "section/profile/section id": None,
+        "material/material id": None,
+        "group": None,
+        "start_releases/releases start/release start/start release": None,
+        "end_releases/releases end/release end/end release": None,
+        **_each(vector("z_axis"), PLAIN),
+        "divisions": PLAIN,
+        **_EXTRAS,
+    },
+    ("id", "start", "end", "section"),
+)
+GROUPS = Layout("groups", {"group/id/name": None, _MEMBER: None}, ("group", "member"))
+SUPPORTS = Layout(
+    "supports/restraints",
+    {
+        f"{_NODE}/id": None,
+        "type/support/restraint/fixed": None,
+        **_each(_MOVES, PER_LENGTH, MOMENT),
+        **_each(SPRINGS, PER_LENGTH, MOMENT),
+        **_each(("angle", *vector("x_axis"), *vector("z_axis")), PLAIN),
+    },
+    ("node",),
+)
+MASSES = Layout(
+    "masses", {f"{_NODE}/id": None, "mass/m": MASS, **_each(FREEDOMS, MASS, (2, 0, 1))}, ("node",)
+)
+MASS_SOURCE = Layout("mass_source", {_CASE: None, "factor": PLAIN}, ("case", "factor"))
+DIAPHRAGMS = Layout("diaphragms", {_id("diaphragm"): None, _NODE: None, "normal": None}, ("id", "node"))
+SUBSTRUCTURES = Layout(
+    "substructures", {"level": PLAIN, _id("substructure"): None, _MEMBER: None, "group": None}, ("id",)
+)
+CASES = Layout(
+    "load_cases/cases",
+    {f"{_id()}/{_CASE}": None, "self_weight": PLAIN, **_each(vector("self_weight"), PLAIN)},
+    ("id",),
+)
+LOADS = Layout(
+    "loads/nodal loads/node loads/joint loads",
+    {_CASE: None, _NODE: None, **_ACTIONS, _MEMBER: None, **_SPREAD},
+    (),
+)
+DISTRIBUTED = Layout(
+    "distributed_loads/distributed/member loads/line loads",
+    {_CASE: None, _MEMBER: None, **_SPREAD},
+    ("member",),
+)
+POINT = Layout(
+    "point_loads", {_CASE: None, _MEMBER: None, "at": PLAIN, **_ACTIONS, "axes": None, _NODE: None}, ()
+)
+SETTLEMENTS = Layout("settlements", {_CASE: None, _NODE: None, **_each(_MOVES, LENGTH)}, ("node",))
+TEMPERATURES = Layout(
+    "temperatures/thermal loads",
+    {
+        _CASE: None,
+        _MEMBER: None,
+        "change/temperature/dT": PLAIN,
+        "gradient_y": (-1, 0, 0),
+        "gradient_z": (-1, 0, 0),
+    },
+    ("member",),
+)
+COMBINATIONS = Layout(
+    "combinations/load combinations/combos",
+    {_id("combination", "combo"): None, _CASE: None, "factor": PLAIN},
+    ("id",),
+)
+
+#: In the order in which they are written.
+LAYOUTS = (
+    *(
+        SETTINGS,
+        UNITS,
+        MATERIALS,
+        SECTIONS,
+        NODES,
+        MEMBERS,
+        GROUPS,
+        SUPPORTS,
+        MASSES,
+        MASS_SOURCE,
+        DIAPHRAGMS,
+    ),
+    *(SUBSTRUCTURES, CASES, LOADS, DISTRIBUTED, POINT, SETTLEMENTS, TEMPERATURES, COMBINATIONS),
+)
+_BY_NAME = {
+    spelling: layout
+    for layout in LAYOUTS
+    for name in map(fold, layout.names.split("/"))
+    for spelling in (name, name.removesuffix("s"))
+}
+
+
+def layout_named(name: str) -> Layout | None:
+    """The table that a sheet or a file is named for. The name may be singular, or have a serial number."""
+    return _BY_NAME.get(fold(re.sub(r"^\d+[ ._-]+", "", name)))
