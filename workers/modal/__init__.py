@@ -1,3 +1,3 @@
 """Natural frequencies and mode shapes."""
 
-EIGENSOLVERS = ("auto", "update", "lanczos")
+EIGENSOLVERS = ("auto", "update", "substructure", "lanczos")

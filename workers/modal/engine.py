@@ -8,8 +8,10 @@ from workers.errors import AnalysisError, IllConditioned, NotConverged
 from workers.mechanics.division import Division
 from workers.mechanics.mass import Mass
 from workers.mechanics.mesh import Mesh, Variant
+from workers.mechanics.partition import partition
 from workers.modal.lanczos import Lanczos
 from workers.modal.pencil import Eigensolver, Modes, Pencil
+from workers.modal.substructuring import Substructuring
 from workers.modal.update import Update
 from workers.problem import Solvers
 from workers.problem.design import Design
@@ -31,6 +33,7 @@ class Vibration:
         self.mass = Mass(self.engine.mesh)
         self._eigensolvers: dict[str, Callable[[], Eigensolver]] = {
             "update": lambda: self._update,
+            "substructure": lambda: self.substructuring,
             "lanczos": Lanczos,
         }
         #: How often `update` was chosen and had to fall back, less how often it succeeded.
@@ -39,6 +42,10 @@ class Vibration:
     @cached_property
     def _update(self) -> Update:
         return Update(self.engine, self.mass)
+
+    @cached_property
+    def substructuring(self) -> Substructuring:
+        return Substructuring(self.mass, partition(self._statics.mesh.structure)[self.division.parent, 0])
 
     def pencil(self, variant: Variant, solver: Solver) -> Pencil:
         """Of a design, given its variant and solver on the undivided mesh."""
@@ -58,13 +65,7 @@ class Vibration:
                 raise
             modes = Lanczos().modes(pencil, count + spare, tolerance)
         self._failures = max(self._failures + (1 if modes.eigensolver != name else -(name == "update")), 0)
-        if not (found := len(modes.eigenvalues)):
-            raise AnalysisError("nothing that can move has mass: give a material a density, or add masses")
-        if found < count:
-            raise AnalysisError(
-                f"mode {count} was asked for, but the structure has only {found}, one for each freedom "
-                "with mass; dividing beams gives more"
-            )
+        require_modes(len(modes.eigenvalues), count)
         return modes
 
     def _cheapest(self, pencil: Pencil, count: int) -> str:
@@ -73,3 +74,13 @@ class Vibration:
             return "lanczos"
         lanczos = 2e-3 + costs.factorise + (30 + 5 * count) * (costs.solve + 1e-4)
         return "update" if self._update.cost(pencil, count) < lanczos else "lanczos"
+
+
+def require_modes(found: int, count: int) -> None:
+    if not found:
+        raise AnalysisError("nothing that can move has mass: give a material a density, or add masses")
+    if found < count:
+        raise AnalysisError(
+            f"mode {count} was asked for, but the structure has only {found}, one for each freedom "
+            "with mass; dividing beams gives more"
+        )

@@ -1,0 +1,13 @@
+"""The `substructure` eigensolver, after Tian et al., "An iterative reduced-order substructuring approach
+to the calculation of eigensolutions and eigensensitivities". Equation numbers are the paper's.
+
+`tearing` cuts the freedoms into parts, `component` and `masters` give one part's flexibility and master
+modes, `coupling` joins the parts, `iteration` converges modes and their derivatives, and `solver` keeps
+the cache and adds master modes.
+
+Throughout, K stands for K + σM, which gives a free part a flexibility, and ν = 1/(λ + σ).
+"""
+
+from workers.modal.substructuring.solver import Substructuring
+
+__all__ = ["Substructuring"]
