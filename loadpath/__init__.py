@@ -5,6 +5,7 @@ The names in `__all__` are the whole public API, and stay as they are. The packa
 """
 
 from explorer.analysis import CaseResults, Results, analyze
+from explorer.analysis.mode_derivatives import ModeDerivatives, mode_derivatives
 from explorer.api import evaluate, export, run
 from explorer.errors import InputError, LoadpathError, MechanismError, StoreBusyError
 from explorer.model import Model, load_model
@@ -17,6 +18,7 @@ __all__ = [
     "InputError",
     "LoadpathError",
     "MechanismError",
+    "ModeDerivatives",
     "Model",
     "Results",
     "RunSummary",
@@ -28,6 +30,7 @@ __all__ = [
     "export",
     "load_model",
     "load_study",
+    "mode_derivatives",
     "open_store",
     "run",
 ]
