@@ -23,7 +23,8 @@ _HOPELESS = 16
 #: A slow sampler sends a short batch rather than keep the workers waiting.
 _FILL_SECONDS = 0.2
 _TICK_SECONDS = 0.05
-_QUIET_SECONDS = 2.0
+#: When to say that there are no workers: at the start, and later, when one may just be restarting.
+_QUIET_SECONDS = 1.0, 10.0
 
 _log = logging.getLogger("loadpath")
 
@@ -180,7 +181,7 @@ class OnCluster:
                 f"The cluster has no workers, and none joined within {self._worker_wait:g} s. Start some "
                 "with `dask worker ADDRESS`, or wait longer with --worker-wait."
             )
-        if now - self._alone_since >= _QUIET_SECONDS:
+        if now - self._alone_since >= _QUIET_SECONDS[self._had_workers]:
             self._say_once(_NO_WORKERS)
 
     def _say_once(self, message: str) -> None:

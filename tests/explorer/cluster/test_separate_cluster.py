@@ -1,0 +1,124 @@
+"""Against `dask scheduler` and `dask worker`, started as a user would."""
+
+import pickle
+import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from distributed import Client
+
+from explorer.cluster import clients
+from explorer.cluster.executor import ClusterError
+from explorer.errors import LoadpathError
+from explorer.run import evaluate_designs, run_study
+from explorer.store import open_store
+from tests.runs import (
+    ENVIRONMENT,
+    assert_same_designs,
+    cantilever,
+    dask_scheduler,
+    dask_worker,
+    python,
+    rigged,
+    sizing,
+    stored,
+    stored_ids,
+    study_of,
+    until,
+)
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    with dask_scheduler(tmp_path_factory.mktemp("scheduler")) as (address, _):
+        yield address
+
+
+@pytest.fixture
+def client(address):
+    with Client(address, set_as_default=False) as client:
+        until(lambda: not client.nthreads())
+        yield client
+
+
+def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(clients, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(ClusterError, match=f"{address} cannot be reached"):
+            run_study(study_of(sizing()), tmp_path, scheduler=address)
+
+
+def test_a_cluster_without_workers_is_reported(client, tmp_path):
+    with pytest.raises(ClusterError, match="no workers"):
+        run_study(study_of(sizing()), tmp_path, client=client, worker_wait=0.3)
+    assert open_store(tmp_path).status()["status"] == "failed"
+
+
+def test_a_tasks_size_does_not_grow_with_the_model(client, tmp_path, monkeypatch):
+    sizes, submit = [], client.submit
+
+    def measured(function, *arguments, key):
+        sizes.append(len(pickle.dumps(arguments)))
+        return submit(function, *arguments, key=key)
+
+    monkeypatch.setattr(client, "submit", measured)
+    for name, bays in (("small", 2), ("large", 200)):
+        study = study_of(sizing(trials=1, refine=False), cantilever(bays))
+        with pytest.raises(ClusterError):
+            run_study(study, tmp_path / name, client=client, worker_wait=0)
+    assert sizes[0] == sizes[1] < 2000
+
+
+def test_a_worker_of_another_version_is_refused(client, address, tmp_path):
+    (tmp_path / "loadpath-9.9.dist-info").mkdir()
+    (tmp_path / "loadpath-9.9.dist-info/METADATA").write_text("Name: loadpath\nVersion: 9.9\n")
+    with (
+        dask_worker(address, tmp_path / "node", env={**ENVIRONMENT, "PYTHONPATH": str(tmp_path)}),
+        pytest.raises(ClusterError, match=r"a worker has loadpath 9\.9"),
+    ):
+        run_study(study_of(sizing()), tmp_path / "out", scheduler=address, worker_wait=90)
+    assert not stored(tmp_path / "out")
+
+
+def test_threaded_workers_join_and_die_during_a_run(client, address, tmp_path):
+    study, out = study_of(sizing(trials=300, refine=False)), tmp_path / "out"
+    with ThreadPoolExecutor() as pool:
+        run = pool.submit(run_study, rigged(study, 0.04), out, scheduler=address, worker_wait=90)
+        with dask_worker(address, tmp_path / "first", threads=2):
+            until(lambda: run.done() or stored_ids(out))
+        with dask_worker(address, tmp_path / "second", threads=8):
+            assert run.result(timeout=90).trials == 300
+    rows = stored(out)
+    assert len({row["worker"] for row in rows}) == 2
+    fresh = evaluate_designs(study, map(study.encode, rows))
+    assert len({row["design_id"] for row in fresh}) == 300
+    assert_same_designs(rows, fresh)
+
+
+def test_workers_stop_for_a_dead_coordinator_and_a_run_for_a_dead_scheduler(tmp_path):
+    out = tmp_path / "out"
+    with dask_scheduler(tmp_path) as (address, scheduler), dask_worker(address, tmp_path / "node"):
+        script = (
+            "from explorer.run import run_study; from tests.runs import *; "
+            f"run_study(rigged(study_of(sizing()), 0.4), {str(out)!r}, scheduler={address!r}, worker_wait=90)"
+        )
+        with python("-c", script) as coordinator:
+            until(lambda: stored_ids(out))
+            coordinator.send_signal(signal.SIGKILL)
+        with Client(address, set_as_default=False) as client:
+            until(
+                lambda: not any(client.run(lambda dask_worker: len(dask_worker.active_threads)).values()), 5
+            )
+        before, seen = len(stored_ids(out)), []
+
+        def kill_scheduler(progress):
+            seen.append(progress.designs)
+            if progress.designs > before:
+                scheduler.kill()
+
+        with pytest.raises(LoadpathError, match="connection to the Dask scheduler was lost"):
+            run_study(study_of(sizing(trials=10**6)), out, scheduler=address, on_progress=kill_scheduler)
+    assert len(stored_ids(out)) >= seen[-1] > before

@@ -1,0 +1,110 @@
+import threading
+from dataclasses import replace
+
+import pytest
+
+from explorer.errors import InputError
+from explorer.run import evaluate_designs, run_study
+from explorer.store import open_store
+from explorer.store.writer import open_writer
+from tests.runs import assert_same_designs, layout, made_up_row, rigged, sizing, stored, study_of
+from workers.problem import Solvers
+
+
+def with_method(study, method):
+    return replace(study, settings=replace(study.settings, solvers=Solvers(method=method)))
+
+
+def test_a_seed_repeats_a_run_exactly(tmp_path):
+    def rows(name, seed):
+        run_study(study_of(sizing(analyses=120, seed=seed)), tmp_path / name, workers=0)
+        return [(row["design_id"], row["trial"], row["mass"], row["sag"]) for row in stored(tmp_path / name)]
+
+    assert rows("a", 1) == rows("b", 1) != rows("c", 2)
+
+
+def test_trials_are_the_stores_total(tmp_path):
+    def run(trials):
+        return run_study(study_of(sizing(trials=trials, refine=False)), tmp_path, workers=0)
+
+    assert run(20).trials == 20
+    first = stored(tmp_path)
+    again = run(20)
+    assert (again.status, again.new_designs, again.checked) == ("finished", 0, 0)
+    more = run(50)
+    rows = stored(tmp_path)
+    assert rows[:20] == first
+    assert (
+        len({row["design_id"] for row in rows}) == len({row["trial"] for row in rows}) == more.designs == 50
+    )
+    assert more.feasible == sum(row["feasible"] for row in rows)
+
+
+def test_a_small_space_is_exhausted_with_its_mechanisms_recorded(tmp_path):
+    summary = run_study(study_of(layout(trials=100)), tmp_path)
+    assert (summary.status, summary.designs) == ("exhausted", 24)
+    assert summary.hypervolume > 0
+    rows = stored(tmp_path)
+    assert all((row["status"] == "mechanism") == (row["bay"] == "none") for row in rows)
+    assert {row["worker"] for row in rows} == {"local"}
+
+
+def test_a_design_that_raises_is_a_row(tmp_path):
+    study = rigged(study_of(sizing(trials=30, refine=False, sampler="random")), "raise", (2e-4, 5e-4))
+    assert run_study(study, tmp_path, workers=0).designs == 30
+    errors = [row for row in stored(tmp_path) if row["status"] == "error"]
+    assert errors == [row for row in stored(tmp_path) if 2e-4 < row["top"] < 5e-4] != []
+    assert "rigged" in errors[0]["reason"]
+
+
+def test_the_time_limit_holds_within_a_refinement(tmp_path):
+    evaluate_designs(study_of(sizing()), [study_of(sizing()).problem.start])  # compiles
+    summary = run_study(rigged(study_of(sizing(time_limit=1.0)), 0.1), tmp_path, workers=0)
+    assert summary.status == "time_limit"
+    assert 0 < summary.designs <= 11
+    assert len(stored(tmp_path)) == summary.designs
+
+
+def test_stopping_keeps_every_design_so_far(tmp_path):
+    stop, seen = threading.Event(), []
+
+    def watch(progress):
+        seen.append(progress.designs)
+        stop.set()
+
+    summary = run_study(study_of(sizing(trials=10**6)), tmp_path, workers=0, stop=stop, on_progress=watch)
+    assert summary.status == open_store(tmp_path).status()["status"] == "interrupted"
+    assert len(stored(tmp_path)) == seen[-1] > 0
+
+
+def test_the_front_is_checked_once(tmp_path):
+    study = with_method(study_of(layout(trials=100)), "woodbury")
+    first = run_study(study, tmp_path, workers=0)
+    assert (first.checked, first.corrected, first.unchecked) == (len(open_store(tmp_path).best()), 0, 0)
+    assert run_study(study, tmp_path, workers=0).checked == 0
+
+
+def test_wrong_rows_on_the_front_are_corrected_until_it_is_true(tmp_path, caplog):
+    study = study_of(sizing(trials=3, refine=False))
+    xs = [[1e-4] * 4, [3e-3] * 4, [2e-3] * 4]
+    true = evaluate_designs(
+        study, map(study.encode, [dict(zip(sizing()["variables"], x, strict=True)) for x in xs])
+    )
+    claimed = [
+        [true[0]["mass"], 0.001],
+        [true[2]["mass"] - 1, true[1]["sag"]],
+        [true[2]["mass"], true[2]["sag"]],
+    ]
+    with open_writer(tmp_path, study) as writer:
+        for trial, (x, values) in enumerate(zip(xs, claimed, strict=True)):
+            writer.add(made_up_row(study, x, values, trial=trial))
+    summary = run_study(study, tmp_path, workers=0)
+    assert (summary.checked, summary.corrected, summary.designs, summary.feasible) == (3, 2, 3, 2)
+    assert_same_designs(stored(tmp_path), true)
+    assert [(row["trial"], row["feasible"]) for row in stored(tmp_path)] == [(0, False), (1, True), (2, True)]
+    assert caplog.text.count("is corrected") == 2
+
+
+def test_a_run_has_one_place_to_score_designs(tmp_path):
+    with pytest.raises(InputError, match="one of"):
+        run_study(study_of(sizing()), tmp_path, workers=2, scheduler="tcp://127.0.0.1:1")
