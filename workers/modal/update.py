@@ -1,28 +1,11 @@
-"""Frequencies from the base's modes and static columns, with an upper and a lower bound on each.
+"""The `update` eigensolver: Rayleigh–Ritz on the base's modes and static columns, verified by bounds.
 
-A design changes K and M only at a few freedoms E. The basis is the base's first p modes Φ and the
-residual columns W̃ = K₀⁻¹E − ΦΛ⁻¹ΦᵀE. In K₀-orthonormal coordinates that also make M₀ diagonal,
-
-    K = I + Bᵀ ΔC B,    M = diag(1/λ₁ … 1/λₚ, g) + Dᵀ Δμ D,
-
-and this Rayleigh–Ritz problem gives an upper bound on every eigenvalue.
-
-What the basis leaves out reaches E only through the discarded modes' dynamic flexibility, which for
-λ ≤ λ* < λₚ₊₁ is at most I + λ g / (1 − λ/λₚ₊₁). So the same small problem with
-
-    g⁺ = g / (1 − λ* (1/λₚ₊₁ − g))
-
-in place of g gives a lower bound on every eigenvalue up to λ*, each under its own number (Weinstein
-and Stenger, "Methods of intermediate problems for eigenvalues"). No mode can hide between the two. If
-they are not close enough, the Ritz vectors are improved through the design's own solver, and the lower
-bounds tell how many must be carried and how large the gap behind them is.
+Where the bounds of `Reduced` are not close enough, a basis that all designs share learns what it lacked.
+Otherwise the Ritz vectors are enriched through the design's own solver, and the bounds tell how many
+must be carried and how large the gap behind them is.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-import scipy.linalg
-from scipy.linalg import lapack
 
 from workers.arrays import Floats, Ints
 from workers.errors import NotConverged
@@ -30,42 +13,17 @@ from workers.linalg.products import times
 from workers.mechanics.mass import Mass
 from workers.modal.basis import BaseModes, Basis
 from workers.modal.pencil import Modes, Pencil
+from workers.modal.reduced import Reduced, TooFewModes
 from workers.reanalysis.base import Base
 from workers.reanalysis.engine import Reanalysis
 from workers.reanalysis.solver import EPSILON
 
 #: The most changed freedoms, and base modes, that the dense reduced problem is built for.
 LARGEST_CHANGE, _MOST_MODES = 3000, 400
-#: A study that can change no more freedoms than this uses one basis for all its designs.
-_SHARED = 200
+#: A study that can change no more freedoms than this has one basis, which may learn this many vectors.
+_SHARED, _LEARNT = 200, 48
 #: The enrichment carries every mode that may lie within this factor of the last one wanted.
 _GUARD = 1.3
-
-
-@dataclass(frozen=True, eq=False)
-class _Reduced:
-    """A design on a basis, as the standard problem (TᵀMT) z = ν z with TᵀKT = I and ν = 1/λ."""
-
-    basis: Basis
-    transform: Floats
-    matrix: Floats
-    rounding: float  #: relative to the largest ν
-
-    def upper_bounds(self, least: float) -> Floats:
-        """Falling bounds on ν for every mode. Those above `least` hold, and the rest may be put at it."""
-        basis = self.basis
-        g, beyond = basis.inertia[len(basis.modes.shapes) :], basis.modes.beyond
-        if basis.complete:
-            return np.asarray(np.linalg.eigvalsh(self.matrix)[::-1])
-        if least <= beyond:
-            raise _TooFewModes
-        excess = g * np.maximum(beyond - g, 0) / (least - np.maximum(beyond - g, 0))
-        extra = self.transform[len(basis.modes.shapes) :] * np.sqrt(excess)[:, None]
-        return np.asarray(np.linalg.eigvalsh(self.matrix + extra.T @ extra)[::-1])
-
-
-class _TooFewModes(Exception):
-    """The design's frequencies reach beyond the base's cached modes."""
 
 
 class Update:
@@ -81,7 +39,7 @@ class Update:
     def cost(self, pencil: Pencil, count: int) -> float:
         """Estimated seconds, in the terms of `Costs`."""
         changed = len(self._changed_freedoms(pencil))
-        size, costs = changed + max(40, 5 * count), self._engine.costs
+        size, costs = changed + max(24, 4 * count), self._engine.costs
         small = 5e-4 + 4e-8 * size**2 + 4e-10 * size**3
         if len(self._changeable) <= _SHARED:
             return small
@@ -104,69 +62,66 @@ class Update:
         freedoms = self._changed_freedoms(pencil)
         if len(freedoms) > LARGEST_CHANGE:
             raise NotConverged(f"{len(freedoms):,} freedoms differ from the base design")
-        wanted = max(40, 5 * count)
+        wanted = max(24, 4 * count)
         while True:
+            basis = self._basis_for(base, freedoms, wanted)
             try:
-                return self._solve(pencil, self._reduce(pencil, base, freedoms, wanted), count, tolerance)
-            except _TooFewModes:
-                assert self._modes is not None
-                wanted = 2 * len(self._modes.shapes)
+                if (modes := self._solve(pencil, self._reduce(pencil, basis), count, tolerance)) is not None:
+                    return modes
+            except TooFewModes:
+                wanted = 2 * len(basis.modes.shapes)
                 if wanted > _MOST_MODES:
                     raise NotConverged("the design's frequencies are far above the base design's") from None
 
-    def _reduce(self, pencil: Pencil, base: Base, freedoms: Ints, wanted: int) -> _Reduced:
-        modes = self._modes
+    def _basis_for(self, base: Base, freedoms: Ints, wanted: int) -> Basis:
+        modes, basis = self._modes, self._basis
         if modes is None or modes.base is not base or (len(modes.shapes) < wanted and modes.beyond):
             modes = self._modes = BaseModes.of(base, self._mass, wanted)
-        basis = self._basis
         if basis is None or basis.modes is not modes or not basis.covers(freedoms):
-            basis, self._on_basis = Basis.of(modes, freedoms), None
-            self._basis = basis
-            if freedoms is self._changeable:
-                self._on_basis = basis.project(self._rows), basis.project(self._mass_rows)
-        stiffness = pencil.variant.stiffness - base.c
-        mass = self._mass.of_design(pencil.variant.design) - modes.masses
+            basis = self._keep(Basis.of(modes, freedoms, measured=freedoms is self._changeable))
+        return basis
+
+    def _keep(self, basis: Basis) -> Basis:
+        shared, self._basis = basis.freedoms is self._changeable, basis
+        self._on_basis = (basis.project(self._rows), basis.project(self._mass_rows)) if shared else None
+        return basis
+
+    def _reduce(self, pencil: Pencil, basis: Basis) -> Reduced:
+        stiffness = pencil.variant.stiffness - basis.modes.base.c
+        mass = self._mass.of_design(pencil.variant.design) - basis.modes.masses
         rows, masses = np.flatnonzero(stiffness), np.flatnonzero(mass)
-        stiffness, mass = stiffness[rows], mass[masses]
         if self._on_basis:
             strains, moves = self._on_basis[0][rows], self._on_basis[1][masses]
         else:
             strains, moves = basis.project(self._rows[rows]), basis.project(self._mass_rows[masses])
+        return Reduced.of(basis, strains, stiffness[rows], moves, mass[masses])
 
-        holds, size = np.isinf(stiffness), len(basis.inertia)
-        energy = np.eye(size) + (strains[~holds].T * stiffness[~holds]) @ strains[~holds]
-        allowed = scipy.linalg.qr(strains[holds].T)[0][:, holds.sum() :] if holds.any() else None
-        if allowed is not None:
-            energy = allowed.T @ energy @ allowed
-        if not len(energy):
-            raise NotConverged("nothing in the basis is free to move")
-        factor, failed = lapack.dpotrf(energy)
-        if failed:
-            raise NotConverged("the reduced stiffness is not positive definite")
-        transform, _ = lapack.dtrtri(factor, overwrite_c=True)
-        rounding = EPSILON * max(energy.diagonal().max(), 1) * np.square(transform).sum(axis=1).max()
-        transform = transform if allowed is None else allowed @ transform
-        inertia = np.diag(basis.inertia) + (moves.T * mass) @ moves
-        return _Reduced(basis, transform, transform.T @ inertia @ transform, rounding + basis.rounding)
-
-    def _solve(self, pencil: Pencil, reduced: _Reduced, count: int, tolerance: float) -> Modes:
-        basis = reduced.basis
-        values = np.linalg.eigvalsh(reduced.matrix)[::-1][:count]
-        if len(values) < count or not values[-1] * tolerance > 10 * reduced.rounding * values[0]:
+    def _solve(self, pencil: Pencil, reduced: Reduced, count: int, tolerance: float) -> Modes | None:
+        """None if the basis has grown, and the design is to be tried on it again."""
+        basis, values = reduced.basis, reduced.lower_bounds()[:count]
+        if (
+            len(values) < count
+            or not values[-1] * (tolerance - 4 * reduced.rounding) > 100 * EPSILON * values[0]
+        ):
             raise NotConverged("rounding in the reduced problem would exceed the tolerance")
 
         def shapes(number: int) -> Floats:
-            size = len(reduced.matrix)
-            inverse, vectors = scipy.linalg.eigh(reduced.matrix, subset_by_index=(size - number, size - 1))
-            expanded = basis.expand((reduced.transform @ vectors / np.sqrt(np.abs(inverse))).T[::-1])
+            expanded = reduced.coordinates(number) @ basis.vectors
             expanded[:, self._engine.system.held(pencil.variant.stiffness)] = 0
             return expanded
 
-        if (reduced.upper_bounds(values[-1])[:count] <= values * (1 + tolerance)).all():
+        if values[-1] < 1.5 * basis.modes.beyond and not basis.complete:
+            raise TooFewModes
+        loose = reduced.upper_bounds(values[-1])[:count] > values * (1 + tolerance)
+        if not loose.any():
             return Modes(1 / values, "update", lambda: shapes(count))
+        if self._on_basis and len(basis.leak) < len(basis.freedoms) + _LEARNT:
+            extended = basis.extended(reduced.coordinates(count)[loose])
+            if len(extended.vectors) > len(basis.vectors):
+                self._keep(extended)
+                return None
         least = values[-1] / _GUARD
-        bounds = reduced.upper_bounds(least)
-        carried = int(np.count_nonzero(bounds > least))
+        carried = int(np.count_nonzero(reduced.upper_bounds(least) > least))
         return _enrich(pencil, shapes(carried), least, count, tolerance)
 
 
