@@ -10,18 +10,22 @@ complex-step derivative approximation"). The structure is differentiated analyti
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 
 from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Numbers, Sparse
+from workers.linalg.products import times
 from workers.mechanics.loading import LoadedMembers
 from workers.mechanics.modes import Elasticity
 from workers.mechanics.response import Response
 from workers.reanalysis.solver import BLOCK
 
 STEP = 1e-40
+#: K⁻¹ on each row of (r, n).
+Solve: TypeAlias = Callable[[Floats], Floats]
 
 
 def slope(stepped: Numbers) -> Floats:
@@ -57,6 +61,8 @@ class Sensitivity:
             (np.ones(len(pairs)), directions.direction, np.arange(len(pairs) + 1)),
             shape=(len(pairs), self.count),
         )
+        self._pseudo: dict[int, tuple[Sparse, Sparse]] = {}
+        self._moved: dict[tuple[int, int], Floats] = {}
 
     @cached_property
     def stiffness(self) -> Numbers:
@@ -80,41 +86,70 @@ class Sensitivity:
 
     def on_rows(self, values: Floats) -> Sparse:
         """Values (P, slots) as (count, rows)."""
-        pair, slot = np.nonzero(self.rows >= 0)
-        places = self.directions.direction[pair], self.rows[pair, slot]
-        return sp.csr_array((values[pair, slot], places), shape=(self.count, len(self.mesh.system.stiffness)))
+        pair, slot, starts = self._entries
+        shape = self.count, len(self.mesh.system.stiffness)
+        return sp.csr_array((values[pair, slot], self.rows[pair, slot], starts), shape=shape)
 
     def of_linear(
-        self,
-        response: Response,
-        solve: Callable[[Floats], Floats],
-        case: Ints,
-        on_u: Sparse,
-        on_q: Sparse | None,
+        self, response: Response, solve: Solve, case: Ints, on_u: Sparse, on_q: Sparse | None
     ) -> Floats:
         """(r, count): the derivatives of r sums on_u · u + on_q · q, each in its `case`.
 
         `on_u` (r, n) includes what `on_q` (r, rows) sees of u. Each case is solved for the fewer of its
-        sums (the adjoint method) and the directions (the direct method).
+        sums (the adjoint method) and the directions (the direct method, which all metrics then share).
         """
-        gradient, system = np.empty((len(case), self.count)), self.mesh.system
-        there = self.members != response.lost
-        step = max(1, BLOCK // max(system.size, 1))
+        gradient, size = np.empty((len(case), self.count)), self.mesh.system.size
+        step = max(1, BLOCK // max(size, 1))
         for one in np.unique(case).tolist():
             at = np.flatnonzero(case == one)
-            unbalanced = slope(self.stiffness) * response.d[one, self.rows]
-            loaded = response.loading.cases.mix[one].any()
-            if loaded:
-                unbalanced -= self.stiffness.real * slope(self.deformations[one])
-            change = self.on_rows(unbalanced * there[:, None])
-            pseudo = -(change @ system.rows)
-            if loaded:
-                nodal = self.mesh.nodal_rows(self.members, self.forces[one] * there[:, None, None])
-                pseudo += self.by_direction.T @ nodal @ self.mesh.placement
-            sums = on_u[at]
-            few, many = (sums, pseudo) if len(at) <= self.count else (pseudo, sums)
-            blocks = [many @ solve(few[k : k + step].toarray()).T for k in range(0, few.shape[0], step)]
-            gradient[at] = np.hstack(blocks).T if few is sums else np.hstack(blocks)
-            if on_q is not None:
-                gradient[at] += (on_q[at] @ change.T).toarray()
+            sums, forces = (
+                (on_u, on_q) if len(at) == len(case) else (on_u[at], None if on_q is None else on_q[at])
+            )
+            change, pseudo = self._pseudo_loads(response, one)
+            key = response.lost, one
+            if key not in self._moved and len(at) >= self.count <= step:
+                self._moved[key] = solve(pseudo.toarray())
+            if key in self._moved:
+                gradient[at] = times(sums, self._moved[key]).T
+            else:
+                few, many = (sums, pseudo) if len(at) < self.count else (pseudo, sums)
+                blocks = (
+                    [few]
+                    if few.shape[0] <= step
+                    else (few[k : k + step] for k in range(0, few.shape[0], step))
+                )
+                products = np.vstack([times(many, solve(block.toarray())) for block in blocks])
+                gradient[at] = products if few is sums else products.T
+            if forces is not None:
+                gradient[at] += (forces @ change.T).toarray()
+        if response.lost >= 0:  # Each loss is asked about once.
+            self._moved = {key: moved for key, moved in self._moved.items() if key[0] < 0}
         return gradient
+
+    @cached_property
+    def _entries(self) -> tuple[Ints, Ints, Ints]:
+        """The pair and slot of each row, by direction, and where each direction's begin."""
+        order = np.argsort(self.directions.direction, kind="stable")
+        at, slot = np.nonzero(self.rows[order] >= 0)
+        return (
+            order[at],
+            slot,
+            np.searchsorted(self.directions.direction[order[at]], np.arange(self.count + 1)),
+        )
+
+    def _pseudo_loads(self, response: Response, case: int) -> tuple[Sparse, Sparse]:
+        """δq (count, rows) and δf − Aᵀδq (count, n)."""
+        if response.lost < 0 and case in self._pseudo:
+            return self._pseudo[case]
+        there, loaded = self.members != response.lost, response.loading.cases.mix[case].any()
+        unbalanced = slope(self.stiffness) * response.d[case, self.rows]
+        if loaded:
+            unbalanced -= self.stiffness.real * slope(self.deformations[case])
+        change = self.on_rows(unbalanced * there[:, None])
+        pseudo = -(change @ self.mesh.system.rows)
+        if loaded:
+            nodal = self.mesh.nodal_rows(self.members, self.forces[case] * there[:, None, None])
+            pseudo = pseudo + self.by_direction.T.tocsr() @ nodal @ self.mesh.placement
+        if response.lost < 0:
+            self._pseudo[case] = change, pseudo
+        return change, pseudo

@@ -1,7 +1,6 @@
 """The interface of a metric."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cached_property
 from typing import ClassVar
 
@@ -12,7 +11,7 @@ from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.mechanics.response import Response
 from workers.problem import Goal
 from workers.problem.design import Design
-from workers.sensitivity import Sensitivity
+from workers.sensitivity import Sensitivity, Solve
 
 
 class Metric(ABC):
@@ -97,7 +96,7 @@ class StaticMetric(Metric):
         self,
         sensitivity: Sensitivity,
         response: Response,
-        solve: Callable[[Floats], Floats],
+        solve: Solve,
         case: Ints,
         item: Ints,
     ) -> Floats:

@@ -1,7 +1,6 @@
 """Displacement and drift: the lengths of small vectors that are linear in the nodal movements."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +12,7 @@ from workers.linalg.products import compact, times, unit_rows
 from workers.mechanics.response import Response
 from workers.metrics.metric import StaticMetric
 from workers.problem.design import Design
-from workers.sensitivity import Sensitivity
+from workers.sensitivity import Sensitivity, Solve
 
 
 class _Movement(StaticMetric):
@@ -72,7 +71,7 @@ class _Movement(StaticMetric):
         self,
         sensitivity: Sensitivity,
         response: Response,
-        solve: Callable[[Floats], Floats],
+        solve: Solve,
         case: Ints,
         item: Ints,
     ) -> Floats:

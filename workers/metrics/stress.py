@@ -1,6 +1,5 @@
 """Normal stress and buckling: the peak, along each member, of its forces over what its section offers."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import ClassVar
 
@@ -12,7 +11,7 @@ from workers.mechanics.peaks import bar_peaks, peaks
 from workers.mechanics.response import Response
 from workers.metrics.metric import StaticMetric
 from workers.problem.design import Design
-from workers.sensitivity import Sensitivity, slope
+from workers.sensitivity import Sensitivity, Solve, slope
 from workers.structure import Property
 
 _NO_DETAIL = np.empty((0, 0, 4))
@@ -115,7 +114,7 @@ class Stress(StaticMetric):
         self,
         sensitivity: Sensitivity,
         response: Response,
-        solve: Callable[[Floats], Floats],
+        solve: Solve,
         case: Ints,
         item: Ints,
     ) -> Floats:
