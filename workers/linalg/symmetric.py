@@ -4,9 +4,10 @@ import numpy as np
 from scipy.linalg import blas
 
 from workers.arrays import Floats, Ints
+from workers.compiled import kernel
 
-#: The numbers in a block of rows that stays in the cache.
-_CACHED = 1 << 15
+#: Up to this rank an update is limited by memory, not by arithmetic.
+_THIN = 8
 
 
 def capacity(size: int) -> int:
@@ -15,7 +16,7 @@ def capacity(size: int) -> int:
 
 
 class Symmetric:
-    """Row i lies at ``places[i]`` of `values`. What lies elsewhere is finite and means nothing."""
+    """Row i lies at ``places[i]`` of the lower triangle of `values`. All else is finite and means nothing."""
 
     def __init__(self, size: int) -> None:
         self.values = np.zeros((capacity(size),) * 2)
@@ -23,7 +24,7 @@ class Symmetric:
 
     def block(self, rows: Ints) -> Floats:
         """A copy of some rows and the same columns."""
-        return self.values[np.ix_(self.places[rows], self.places[rows])]
+        return _gather(self.values, self.places[rows], self.places[rows])
 
     def diagonal(self) -> Floats:
         return np.asarray(self.values.diagonal()[self.places])
@@ -32,8 +33,10 @@ class Symmetric:
         """The product with each row of (r, size). It reads only the rows that sparse vectors need."""
         used = np.flatnonzero(vectors.any(axis=0))
         if 8 * len(used) < len(self.places):
-            return np.asarray(vectors[:, used] @ self.values[self.places[used]]).take(self.places, axis=1)
-        return np.asarray(self._spread(vectors) @ self.values).take(self.places, axis=1)
+            return np.asarray(vectors[:, used] @ _gather(self.values, self.places[used], self.places))
+        if len(vectors) > _THIN:
+            return np.asarray(blas.dsymm(1.0, self.values.T, self._spread(vectors).T).T[:, self.places])
+        return np.array([blas.dsymv(1.0, self.values.T, v)[self.places] for v in self._spread(vectors)])
 
     def keep(self, rows: Ints) -> None:
         """Drop all the other rows and columns, and put these in this order."""
@@ -54,17 +57,43 @@ class Symmetric:
 
     def subtract(self, vectors: Floats, signs: Floats, probe: Floats) -> Floats:
         """Take Σ ± vvᵀ away, for the rows v of (r, size), and give the new matrix times `probe` (size,)."""
-        right, (probe,) = self._spread(vectors), self._spread(probe[None])
-        left, product = np.asfortranarray(right * signs[:, None]), np.empty(len(probe))
-        step = max(_CACHED // len(probe), 2 * len(right), 4)
-        # Memory is the limit, so each block gives its product while it is at hand.
-        for at in range(0, self.places.max(initial=0) + 1, step):
-            block = self.values[at : at + step]
-            blas.dgemm(-1.0, right.T, left[:, at : at + step], 1.0, block.T, overwrite_c=True)
-            product[at : at + step] = block @ probe
+        vectors, product = self._spread(vectors), np.zeros(len(self.values))
+        if len(vectors) > _THIN:
+            for sign in np.unique(signs):
+                blas.dsyrk(-sign, vectors[signs == sign].T, 1.0, self.values.T, overwrite_c=True)
+            vectors = vectors[:0]
+        _subtract(self.values, np.sort(self.places), vectors, signs, self._spread(probe[None])[0], product)
         return product[self.places]
 
     def _spread(self, vectors: Floats) -> Floats:
         spread = np.zeros((len(vectors), len(self.values)))
         spread[:, self.places] = vectors
         return spread
+
+
+@kernel
+def _gather(values: Floats, rows: Ints, columns: Ints) -> Floats:
+    out = np.empty((len(rows), len(columns)))
+    for low in range(0, len(columns), 256):  # In strips, as half of the entries are read down a column.
+        for i in range(len(rows)):
+            for j in range(low, min(low + 256, len(columns))):
+                out[i, j] = values[max(rows[i], columns[j]), min(rows[i], columns[j])]
+    return out
+
+
+@kernel
+def _subtract(
+    values: Floats, rows: Ints, vectors: Floats, signs: Floats, probe: Floats, product: Floats
+) -> None:
+    """Each row gives its share of the product while it is in the cache."""
+    for i in rows:
+        row, total = values[i, : i + 1], 0.0
+        for r in range(len(vectors)):
+            vector, factor = vectors[r], signs[r] * vectors[r, i]
+            for j in range(len(row)):
+                row[j] -= factor * vector[j]
+        own = probe[i]
+        for j in range(i):
+            total += row[j] * probe[j]
+            product[j] += row[j] * own
+        product[i] += total + row[i] * own

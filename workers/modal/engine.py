@@ -12,6 +12,7 @@ from workers.mechanics.partition import partition
 from workers.modal.lanczos import Lanczos
 from workers.modal.pencil import Eigensolver, Modes, Pencil
 from workers.modal.substructuring import Substructuring
+from workers.modal.substructuring.cost import SMALLEST, Appraisal
 from workers.modal.update import Update
 from workers.problem import Solvers
 from workers.problem.design import Design
@@ -36,7 +37,7 @@ class Vibration:
             "substructure": lambda: self.substructuring,
             "lanczos": Lanczos,
         }
-        #: How often `update` was chosen and had to fall back, less how often it succeeded.
+        #: How often another eigensolver than `lanczos` was chosen and had to fall back, less its successes.
         self._failures = 0
 
     @cached_property
@@ -46,6 +47,10 @@ class Vibration:
     @cached_property
     def substructuring(self) -> Substructuring:
         return Substructuring(self.mass, partition(self._statics.mesh.structure)[self.division.parent, 0])
+
+    @cached_property
+    def _appraisal(self) -> Appraisal:
+        return Appraisal(self.substructuring, self.engine.costs)
 
     def pencil(self, variant: Variant, solver: Solver) -> Pencil:
         """Of a design, given its variant and solver on the undivided mesh."""
@@ -64,7 +69,7 @@ class Vibration:
             if name == "lanczos":
                 raise
             modes = Lanczos().modes(pencil, count + spare, tolerance)
-        self._failures = max(self._failures + (1 if modes.eigensolver != name else -(name == "update")), 0)
+        self._failures = max(self._failures + (1 if modes.eigensolver != name else -(name != "lanczos")), 0)
         require_modes(len(modes.eigenvalues), count)
         return modes
 
@@ -73,7 +78,11 @@ class Vibration:
         if not len(system.varying) or self._failures > 20:
             return "lanczos"
         lanczos = 2e-3 + costs.factorise + (30 + 5 * count) * (costs.solve + 1e-4)
-        return "update" if self._update.cost(pencil, count) < lanczos else "lanczos"
+        options = {"lanczos": lanczos, "update": self._update.cost(pencil, count)}
+        if system.size >= SMALLEST and options["update"] > 0.3 * lanczos:
+            # The statics may have paid for the factor that Lanczos needs, so it must win without that.
+            options["substructure"] = self._appraisal.cost(count) + costs.factorise
+        return min(options, key=options.__getitem__)
 
 
 def require_modes(found: int, count: int) -> None:

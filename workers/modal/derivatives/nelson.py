@@ -1,7 +1,5 @@
 """Nelson's method: K − λM is singular, but not once a freedom is held for each copy of the mode."""
 
-from functools import cache
-
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
@@ -19,15 +17,12 @@ class Nelson(Spectrum):
     """Modes by Lanczos, and one sparse LU factorisation for each distinct eigenvalue."""
 
     def __init__(self, pencil: Pencil, count: int) -> None:
-        found = cache(lambda number: Lanczos().modes(pencil, number, 0))
-        asked: list[int] = []
-
         def lowest(number: int) -> Floats:
-            asked.append(number)
-            return found(number).eigenvalues
+            self._modes = Lanczos().modes(pencil, number, 0)
+            return self._modes.eigenvalues
 
-        known, modes = with_neighbours(lowest, count), found(asked[-1])
-        super().__init__(pencil, count, modes.eigenvalues[:known], modes.shapes[:known])
+        known = with_neighbours(lowest, count)
+        super().__init__(pencil, count, self._modes.eigenvalues[:known], self._modes.shapes[:known])
 
     def respond(self, modes: Ints, loads: Floats) -> Floats:
         result = np.empty(loads.shape)

@@ -2,8 +2,8 @@
 to the calculation of eigensolutions and eigensensitivities". Equation numbers are the paper's.
 
 `tearing` cuts the freedoms into parts, `component` and `masters` give one part's flexibility and master
-modes, `coupling` joins the parts, `iteration` converges modes and their derivatives, and `solver` keeps
-the cache and adds master modes.
+modes, `coupling` joins the parts, `iteration` converges modes and their derivatives, `solver` keeps
+the cache and adds master modes, and `cost` tells `auto` when all that pays.
 
 Throughout, K stands for K + σM, which gives a free part a flexibility, and ν = 1/(λ + σ).
 """

@@ -31,15 +31,16 @@ class Coupling:
         self.size = int(ends[-1]) + len(tearing.interface)
         #: ν of each part's first discarded mode
         self.discarded = np.array([component.discarded for component in components])
+        self.masters = np.array([len(component.masters) for component in components])  #: of each part
         self.spring = max(component.spring for component in components)
 
         # Y = ΦM Hᵀ, (nₘ, n), is kept as a block for each interior and one for the interface.
-        ends = np.cumsum([0, *(len(component.masters) for component in components)])
-        self._masters = []
+        ends = np.cumsum([0, *self.masters])
+        self._blocks = []
         loads = np.zeros((ends[-1], len(tearing.interface)))
         for (component, inside), first, last in zip(self._pieces, ends[:-1], ends[1:], strict=True):
             interior, boundary = np.hsplit(component.masters, [component.part.interior])
-            self._masters.append((slice(first, last), inside, interior))
+            self._blocks.append((slice(first, last), inside, interior))
             loads[first:last, component.part.boundary] = boundary
         self._on_interface = interface.forward(loads)
 
@@ -50,7 +51,7 @@ class Coupling:
         They leave out the mass of the discarded modes, so each ν is a lower bound.
         """
         flexibility = self._on_interface @ self._on_interface.T
-        for own, _, block in self._masters:
+        for own, _, block in self._blocks:
             flexibility[own, own] += block @ block.T
         values, vectors = np.linalg.eigh(flexibility)
         return np.maximum(values[::-1], 0), vectors.T[::-1].copy()
@@ -58,13 +59,13 @@ class Coupling:
     def participation(self, q: Floats) -> Floats:
         """z (r, nₘ): how much of each master mode the shapes hold."""
         z = q[:, self._shared] @ self._on_interface.T
-        for own, inside, block in self._masters:
+        for own, inside, block in self._blocks:
             z[:, own] += q[:, inside] @ block.T
         return z
 
     def under_masters(self, z: Floats) -> Floats:
         """The coordinates (r, n) of the deflection under the masters' inertia forces zΦM."""
-        blocks = [z[:, own] @ block for own, _, block in self._masters]
+        blocks = [z[:, own] @ block for own, _, block in self._blocks]
         return np.hstack([*blocks, z @ self._on_interface])
 
     def under_inertia(self, q: Floats) -> Floats:

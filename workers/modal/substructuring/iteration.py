@@ -36,7 +36,8 @@ class Iteration:
 
     def __init__(self, coupling: Coupling, carried: int, discarded: float) -> None:
         """`discarded` is νₛ."""
-        self.coupling, self._discarded, self.steps = coupling, discarded, 0
+        self.coupling, self._discarded = coupling, discarded
+        self.steps, self.solves = 0, carried
         q = coupling.under_masters(coupling.static[1][:carried])
         self._project(q, coupling.under_inertia(q))
 
@@ -71,6 +72,7 @@ class Iteration:
             raise NotConverged("the substructuring iteration did not reach the tolerance")
         self.steps += 1
         q = self.improved(first)
+        self.solves += len(q)
         self._project(
             np.vstack([self.coordinates[:first], q]),
             np.vstack([self._images[:first], self.coupling.under_inertia(q)]),

@@ -32,15 +32,17 @@ _KEPT = 3
 class Substructuring:
     def __init__(self, mass: Mass, of_member: Ints) -> None:
         """`of_member` (m,) is the part of each member of the mass's mesh."""
-        self._mass, self._of_member, self._system = mass, of_member, mass.mesh.system
+        self.mass, self._of_member, self._system = mass, of_member, mass.mesh.system
         self.shift = 0.0  #: σ; 0 until the first design
         #: For each part, how often it has been factorised.
         self.factorised: Counter[int] = Counter()
+        #: Of the latest design: each part's master modes, and how many vectors were solved for.
+        self.effort: tuple[Ints, int] | None = None
         self._kept: dict[int, dict[bytes, Component]] = {}
 
     @cached_property
     def tearing(self) -> Tearing:
-        return Tearing(self._mass, self._of_member)
+        return Tearing(self.mass, self._of_member)
 
     def modes(self, pencil: Pencil, count: int, tolerance: float) -> Modes:
         if not (count := self.available(pencil, count)):
@@ -58,7 +60,7 @@ class Substructuring:
 
     def available(self, pencil: Pencil, count: int) -> int:
         """`count`, or the rank of M if that is less."""
-        carries = times(self._carriers, self._mass.weights(pencil.variant.design)[None])[0] > 0
+        carries = times(self._carriers, self.mass.weights(pencil.variant.design)[None])[0] > 0
         carries[self._system.held(pencil.variant.stiffness)] = False
         massive = np.flatnonzero(carries)
         if len(massive) > 3 * count:  # One mass moves at most three freedoms of a node or a diaphragm.
@@ -69,7 +71,7 @@ class Substructuring:
 
     @cached_property
     def _carriers(self) -> Sparse:
-        return compact(abs(self._mass.rows).T)
+        return compact(abs(self.mass.rows).T)
 
     def converge(self, pencil: Pencil, count: int, tolerance: float) -> tuple[Iteration, float]:
         """The iteration once it has `count` frequencies to `tolerance`, and the relative rounding in λ."""
@@ -92,6 +94,7 @@ class Substructuring:
             return iteration.upper_bounds(count) <= values + allowed + rounding
 
         iteration.until(converged)
+        self.effort = coupling.masters, iteration.solves
         noise = EPSILON * condition + rounding / iteration.values[count - 1]
         unshifted = 1 - self.shift * iteration.values[0]
         if not noise**2 < 0.1 * tolerance * unshifted:
@@ -132,7 +135,7 @@ class Substructuring:
 
     def _components(self, pencil: Pencil) -> list[Component]:
         system, c = self._system, pencil.variant.stiffness
-        weights, masses = system.weights(c), self._mass.weights(pencil.variant.design)
+        weights, masses = system.weights(c), self.mass.weights(pencil.variant.design)
         held = np.zeros(system.size, bool)
         held[system.held(c)] = True
         components = []

@@ -16,7 +16,7 @@ from workers.errors import IllConditioned, NotPositiveDefinite
 from workers.linalg.cholesky import Factoriser, factoriser
 from workers.linalg.ordering import nested_dissection
 from workers.linalg.products import Gram, compact
-from workers.linalg.supernodal import Factor
+from workers.linalg.supernodal import Factor, Layout
 from workers.mechanics.mass import Mass
 from workers.mechanics.partition import grouped
 
@@ -110,6 +110,11 @@ class Tearing:
             return interface.factorise(values)
         except NotPositiveDefinite:
             raise IllConditioned("the substructures' interface is too ill-conditioned") from None
+
+    @property
+    def layout(self) -> Layout:
+        """Of the interface's factor."""
+        return self._assembly[2].layout
 
     @cached_property
     def _assembly(self) -> tuple[list[Ints], int, Factoriser]:
