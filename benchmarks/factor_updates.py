@@ -59,7 +59,7 @@ def _rank_one(models: dict[str, Document]) -> Table:
             )
     return Table(
         "One rank-one update of a factor",
-        "The mean update or downdate for 20 random bars, against a numeric factorisation in the same storage. "
+        "The mean update or downdate of 20 random bars, against a numeric factorisation in the same storage. "
         "A design also copies the factor once, however many bars it changes.",
         ["Structure", "Storage", "Entries", "Factorise, ms", "Update, ms", "Copy, ms", "Ratio", "Target"],
         rows,

@@ -116,9 +116,10 @@ def _diagonal(k: int) -> Table:
     ratio, gigabytes = scratch / factorise, peak / 1e9
     return Table(
         f"The diagonal of R for Lattice({k}), {5 * k**3:,} bars",
-        f"Against CHOLMOD's own numeric factorisation ({1e3 * factorise:.3g} ms) and solve ({1e3 * solve:.3g} ms). "
-        "From scratch is assembly, factorisation and selected inversion on a ready ordering. An update gives the "
-        "whole diagonal by Woodbury, for bars whose columns are not cached; an exchange moves a bar to other nodes.",
+        f"Against CHOLMOD's own numeric factorisation ({1e3 * factorise:.3g} ms) and solve "
+        f"({1e3 * solve:.3g} ms). From scratch is assembly, factorisation and selected inversion on a ready "
+        "ordering. An update gives the whole diagonal by Woodbury, for bars whose columns are not cached; "
+        "an exchange moves a bar to other nodes.",
         ["Task", "ms", "Result", "Unit", "Target"],
         [
             ["From scratch", 1e3 * scratch, ratio, "factorisations", against(ratio, at_most=8)],
@@ -159,8 +160,8 @@ def run(quick: bool = False) -> list[Table]:
     _dense_row(4)  # Loads the compiled loops.
     dense = Table(
         "The dense redundancy matrix",
-        "Milliseconds for R and K⁻¹ of Lattice(k) through `RedundancyMatrix`, with its checks of input and of "
-        "accuracy. In brackets is Table 1 of Krake et al., from MATLAB on a six-core laptop.",
+        "Milliseconds for R and K⁻¹ of Lattice(k) through `RedundancyMatrix`, with its checks of input "
+        "and accuracy. In brackets is Table 1 of Krake et al., from MATLAB on a Core i9-8950HK.",
         ["k", "Bars", "Compute", "Add", "Remove", "Exchange", "Compute / add"],
         [_dense_row(k) for k in PAPER if k <= (6 if quick else 12)],
     )

@@ -6,6 +6,7 @@ The names in `__all__` are the whole public API, and stay as they are. The packa
 
 from explorer.analysis import CaseResults, Results, analyze
 from explorer.analysis.mode_derivatives import ModeDerivatives, mode_derivatives
+from explorer.analysis.redundancy_matrix import RedundancyMatrix
 from explorer.api import evaluate, export, run
 from explorer.errors import InputError, LoadpathError, MechanismError, StoreBusyError
 from explorer.model import Model, load_model
@@ -20,6 +21,7 @@ __all__ = [
     "MechanismError",
     "ModeDerivatives",
     "Model",
+    "RedundancyMatrix",
     "Results",
     "RunSummary",
     "Store",

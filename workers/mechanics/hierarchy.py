@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from workers.arrays import Floats, Ints
+from workers.arrays import Floats, Ints, ranges
 from workers.linalg.condensation import Front
 from workers.mechanics.mesh import Mesh
 from workers.mechanics.partition import grouped, partition, rank_by_position
@@ -49,6 +49,11 @@ class Hierarchy:
         left = np.setdiff1d(np.arange(system.size), np.concatenate([own for own, _ in self._freedoms[:-1]]))
         self._freedoms[-1] = left[np.argsort(self._rank[left])], left[:0]
 
+        #: (s,) the whole structure is its own
+        self.parent = np.full(len(self.parts), len(self.parts) - 1)
+        for number, parts in enumerate(self.parts):
+            self.parent[parts] = number
+
         #: (n,) the freedom of each equation, and the equation of each freedom
         self.order = np.concatenate([interior for interior, _ in self._freedoms])
         self.equation_of = np.argsort(self.order)
@@ -78,7 +83,8 @@ class Hierarchy:
             along = np.argsort(centres[:, np.ptp(centres, axis=0).argmax()], kind="stable")
             halves = [[parts[at] for at in half] for half in np.array_split(along, 2)]
             parts = [self._join(half, members[:0]) if len(half) > 1 else half[0] for half in halves]
-        own = self._moves[members].indices.astype(np.int64)
+        starts = self._moves.indptr[members]
+        own = self._moves.indices[ranges(starts, self._moves.indptr[members + 1] - starts)].astype(np.int64)
         freedoms, place = np.unique(np.concatenate([own, *(p.boundary for p in parts)]), return_inverse=True)
         uses = np.bincount(place, np.concatenate([np.ones(len(own)), *(p.uses for p in parts)]))
         order = np.argsort(self._rank[freedoms])

@@ -8,7 +8,6 @@ from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.compiled import kernel
 from workers.errors import IllConditioned, NotPositiveDefinite
 from workers.linalg.condensation import Library, Substructure, joined, layout_of
-from workers.linalg.products import compact
 from workers.linalg.selected_inverse import SelectedInverse
 from workers.linalg.supernodal import Factor, Layout
 from workers.mechanics.hierarchy import Hierarchy
@@ -51,7 +50,8 @@ class Condensation:
 
     def _substructures(self, c: Floats) -> list[Substructure]:
         system, tree = self._mesh.system, self.hierarchy
-        weights, held = system.weights(c), system.held(c)
+        rows, weights, held = system.rows, system.weights(c), system.held(c)
+        places = np.empty(system.size, np.int64)
         original = ~self._reached(c != self._starting)
         latest = ~self._reached(c != self._latest[0]) if self._latest else np.zeros_like(original)
         done: list[Substructure] = []
@@ -61,9 +61,10 @@ class Condensation:
             elif self._latest and latest[s]:
                 done.append(self._latest[1][s])
             else:
-                numbers, rows = self._rows[s]
                 matrix = np.zeros((len(front.equations),) * 2)
-                _assemble(rows.indptr, rows.indices, rows.data, weights[numbers], matrix)
+                places[tree.order[front.equations]] = np.arange(len(matrix))
+                own_rows = np.flatnonzero(tree.of_row == s)
+                _assemble(rows.indptr, rows.indices, rows.data, weights, own_rows, places, matrix)
                 own = tree.equation_of[held[tree.of_freedom[held] == s]]
                 done.append(self.library.condense(front, matrix, [done[part] for part in tree.parts[s]], own))
                 if original[s]:
@@ -73,13 +74,14 @@ class Condensation:
     def _reached(self, differs: Flags) -> Flags:
         """(s,) the substructures that hold any of some varying rows, at any depth."""
         system, tree = self._mesh.system, self.hierarchy
+        changed = np.append(
+            tree.of_row[system.varying[differs]], tree.of_freedom[system.holds[differs & (system.holds >= 0)]]
+        )
         reached = np.zeros(len(tree.fronts), bool)
-        reached[tree.of_row[system.varying[differs]]] = True
-        reached[tree.of_freedom[system.holds[differs & (system.holds >= 0)]]] = True
-        flags = reached.tolist()
-        for s, parts in enumerate(tree.parts):
-            flags[s] = flags[s] or any(flags[part] for part in parts)
-        return np.array(flags)
+        while len(changed := np.unique(changed[~reached[changed]])):
+            reached[changed] = True
+            changed = tree.parent[changed]
+        return reached
 
     @cached_property
     def _starting(self) -> Floats:
@@ -91,15 +93,6 @@ class Condensation:
         numbers = 3 * sum(len(front.equations) ** 2 for front in fronts)
         require_memory(numbers, "the condensed substructures", "give them smaller boundaries, or use auto")
         return layout_of(fronts)
-
-    @cached_property
-    def _rows(self) -> list[tuple[Ints, Sparse]]:
-        """Each substructure's own rows of A: their numbers, and their entries by place in its front."""
-        tree, found = self.hierarchy, []
-        for s, front in enumerate(tree.fronts):
-            numbers = np.flatnonzero(tree.of_row == s)
-            found.append((numbers, compact(self._mesh.system.rows[numbers][:, tree.order[front.equations]])))
-        return found
 
 
 class Condensed(Solver):
@@ -125,9 +118,11 @@ class Condensed(Solver):
 
 
 @kernel
-def _assemble(indptr: Ints, indices: Ints, data: Floats, weights: Floats, matrix: Floats) -> None:
-    """Add AᵀCA to a dense matrix."""
-    for row in range(len(weights)):
+def _assemble(
+    indptr: Ints, indices: Ints, data: Floats, weights: Floats, rows: Ints, places: Ints, matrix: Floats
+) -> None:
+    """Add some rows' AᵀCA to a dense matrix, in which the freedoms have `places`."""
+    for row in rows:
         for i in range(indptr[row], indptr[row + 1]):
             for j in range(indptr[row], indptr[row + 1]):
-                matrix[indices[i], indices[j]] += weights[row] * (data[i] * data[j])
+                matrix[places[indices[i]], places[indices[j]]] += weights[row] * (data[i] * data[j])

@@ -175,7 +175,7 @@ class DenseRedundancy:
 
 
 class _Sprung:
-    """The structure before a change, with the r freedoms that are about to appear on springs. They come last."""
+    """The structure before a change, and after its n freedoms the r that will appear, on springs."""
 
     def __init__(
         self, inverse: Symmetric, rows: Sparse, stiffness: Floats, springs: Floats, scale: Floats
