@@ -7,7 +7,7 @@ _LONGEST_TASK_SECONDS = 2.0
 _TASK_RATE = 50.0
 _LARGEST = 256
 #: So many designs may always share a task, if they are cheap.
-_ALWAYS = 12
+_ALWAYS = 16
 
 
 class BatchSize:
@@ -31,5 +31,5 @@ class BatchSize:
         target = min(max(_TASK_SECONDS, threads / _TASK_RATE), _LONGEST_TASK_SECONDS)
         by_cost = target * self._designs / max(self._seconds, 1e-9)
         # A sampler learns nothing from designs in flight, so they stay a small share of those it knows.
-        by_knowledge = max(_ALWAYS, self._total / (10 * tasks))
+        by_knowledge = max(_ALWAYS, self._total / (8 * tasks))
         return max(1, int(min(by_cost, by_knowledge, _LARGEST)))

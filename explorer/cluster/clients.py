@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from explorer.cluster.executor import ClusterError
+from explorer.cluster.node import LEAN
 from explorer.cluster.processes import WorkerProcesses
 from explorer.errors import LoadpathError
 
@@ -47,17 +48,19 @@ def local_cluster(
         processes = WorkerProcesses(count, Path(scratch))
         stack.callback(processes.close)
 
-        from distributed import Client, LocalCluster  # while the workers import theirs
+        import dask  # while the workers import theirs
+        from distributed import Client, LocalCluster
 
         stack.enter_context(_quiet_dask())
-        cluster = LocalCluster(
-            n_workers=0,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            silence_logs=False,
-            # The run finds out by itself which design kills workers. A worker that is silent is busy.
-            scheduler_kwargs={"dashboard": False, "allowed_failures": 0, "worker_ttl": "1000 hours"},
-        )
+        with dask.config.set(LEAN):
+            cluster = LocalCluster(
+                n_workers=0,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                silence_logs=False,
+                # The run finds out by itself which design kills workers. A worker that is silent is busy.
+                scheduler_kwargs={"dashboard": False, "allowed_failures": 0, "worker_ttl": "1000 hours"},
+            )
         stack.callback(cluster.close)
         stack.callback(processes.close)  # before the scheduler, which would wait for them
         client = Client(cluster, set_as_default=False)

@@ -36,6 +36,7 @@ class Load:
     """What the workers have done for a run. Times are summed over their threads."""
 
     threads: int = 1  #: as last seen
+    deserted: bool = False  #: the cluster has had no worker so far
     busy: float = 0.0  #: seconds spent on jobs
     solver: float = 0.0  #: the part of `busy` spent in analyses
     designs: int = 0

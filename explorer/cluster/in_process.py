@@ -6,10 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 from threadpoolctl import threadpool_limits
-from workers.evaluator import Evaluator
 
 from explorer.cluster.executor import Load, Source
 from workers.attempt import attempt
+from workers.evaluator import Evaluator
 from workers.jobs import Score, Stop
 from workers.problem import Problem, Solvers
 

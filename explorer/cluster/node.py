@@ -11,6 +11,16 @@ import shutil
 import sys
 import threading
 
+#: Dask's settings for a cluster that nobody watches: its self-observation takes time from the search.
+LEAN = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+
 
 def main(scratch: str) -> None:
     # Imported first, while the coordinator is still starting the scheduler.
@@ -32,7 +42,7 @@ async def _serve(address: str, scratch: str) -> None:
     import dask
     from distributed import Worker
 
-    dask.config.set({"distributed.worker.profile.enabled": False, "distributed.worker.http.routes": []})
+    dask.config.set(LEAN)
     # No memory limit: Dask could only pause the worker, for it has nothing of ours to spill.
     async with Worker(
         address,

@@ -24,7 +24,9 @@ _HOPELESS = 16
 _FILL_SECONDS = 0.2
 _TICK_SECONDS = 0.05
 #: When to say that there are no workers: at the start, and later, when one may just be restarting.
-_QUIET_SECONDS = 1.0, 10.0
+_FIRST_WARNING_SECONDS, _LATER_WARNING_SECONDS = 1.0, 10.0
+
+_NO_WORKERS = "The cluster has no workers. Waiting for one to join."
 
 _log = logging.getLogger("loadpath")
 
@@ -48,7 +50,7 @@ class OnCluster:
         self._goals = goals
         self._load = load
         self._worker_wait = worker_wait
-        self._had_workers = False
+        load.deserted = not link.threads
         self._alone_since: float | None = None
         self._said: set[str] = set()
 
@@ -68,8 +70,6 @@ class OnCluster:
                 self._receive(0.0 if more else _TICK_SECONDS)
                 self._watch_workers()
             self._receive(0.0)
-            if not self._had_workers and self._alone_since is not None:
-                self._say_once("The run ended before any worker had joined the cluster.")
         finally:
             self._link.cancel()
 
@@ -140,7 +140,7 @@ class OnCluster:
         self._load.designs += designs
         if designs:
             self._size.observe(report.busy_seconds, designs)
-            self._losses, self._had_workers = 0, True
+            self._losses, self._load.deserted = 0, False
 
     def _end(self, ended: Ended) -> None:
         if ended.batch == self._on_trial:
@@ -171,23 +171,22 @@ class OnCluster:
 
     def _watch_workers(self) -> None:
         if self._link.threads:
-            self._had_workers, self._alone_since = True, None
+            self._load.deserted, self._alone_since = False, None
             self._said.discard(_NO_WORKERS)
             return
         now = time.monotonic()
         self._alone_since = self._alone_since or now
-        if not self._had_workers and now - self._alone_since >= self._worker_wait:
+        if self._load.deserted and now - self._alone_since >= self._worker_wait:
             raise ClusterError(
                 f"The cluster has no workers, and none joined within {self._worker_wait:g} s. Start some "
                 "with `dask worker ADDRESS`, or wait longer with --worker-wait."
             )
-        if now - self._alone_since >= _QUIET_SECONDS[self._had_workers]:
+        if now - self._alone_since >= (
+            _FIRST_WARNING_SECONDS if self._load.deserted else _LATER_WARNING_SECONDS
+        ):
             self._say_once(_NO_WORKERS)
 
     def _say_once(self, message: str) -> None:
         if message not in self._said:
             self._said.add(message)
             _log.warning("%s", message)
-
-
-_NO_WORKERS = "The cluster has no workers. Waiting for one to join."

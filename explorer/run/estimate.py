@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from threadpoolctl import threadpool_limits
-from workers.evaluator import Evaluator
 
 from workers.arrays import Floats
+from workers.evaluator import Evaluator
 from workers.jobs import Score
 from workers.problem import Choice, Goal, Problem, Solvers
 from workers.structure import Structure

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from threadpoolctl import threadpool_limits
-from workers.evaluator import Evaluator
 
 from explorer.cluster.in_process import WORKER
 from explorer.store.rows import Row, to_table
 from explorer.study import Study
 from workers.arrays import Floats
+from workers.evaluator import Evaluator
 from workers.jobs import Score
 from workers.problem import Solvers
 

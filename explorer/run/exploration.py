@@ -52,6 +52,7 @@ class Exploration:
         self._fraction_before = self.search.progress or 0.0
         self._began = self._flushed = self._shown = clock.elapsed
         self._reserve = 0.0
+        self.stopped = False
 
     def propose(self) -> Job | None:
         start = perf_counter()
@@ -81,7 +82,16 @@ class Exploration:
             each = _CHECK_COST * self._load.solver / max(1, self._load.designs)
             needed = 0.2 + each * (1 + progress.front / self._load.threads) if progress.front else 0.0
             self._reserve = min(needed, 0.1 * self._clock.limit)
-        return not self._clock.over(self._reserve)
+        self.stopped = self.stopped or self._clock.over(self._reserve)
+        return not self.stopped
+
+    def outcome(self) -> str:
+        """Why the search has ended."""
+        if self.search.status is not None:
+            return self.search.status
+        if not self.stopped:
+            raise RuntimeError("the search has no job to hand out, and yet is not over")
+        return "interrupted" if self._clock.interrupted else "time_limit"
 
     def flush(self) -> None:
         start = perf_counter()

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from explorer.cluster.executor import WORKER_WAIT, Load
+from explorer.cluster.executor import WORKER_WAIT, ClusterError, Load
 from explorer.errors import InputError, LoadpathError
 from explorer.run.clock import Clock
 from explorer.run.exploration import Exploration
@@ -60,7 +60,9 @@ def run_study(
             executor = executor or site.automatic(exploration)
             if exploration.search.status is None:
                 executor.run(exploration, study.settings.solvers)
-            status = exploration.search.status or ("interrupted" if clock.interrupted else "time_limit")
+            status = exploration.outcome()
+            if status == "time_limit" and load.deserted and (scheduler or client):
+                raise ClusterError("The cluster has no workers, and none joined within the time limit.")
             exploration.flush()
             progress = exploration.show()
             verification = Verification(study.problem, study.settings.solvers, writer, clock)

@@ -16,4 +16,4 @@ def test_a_batch_follows_the_cost_of_a_design(seconds, size):
 def test_a_young_search_gets_small_batches_however_cheap_its_designs():
     batches = BatchSize()
     batches.observe(1e-3, 100)
-    assert batches.next(threads=2, tasks=4) <= 12
+    assert batches.next(threads=2, tasks=4) <= 16

@@ -55,6 +55,8 @@ def test_a_cluster_without_workers_is_reported(client, tmp_path):
     with pytest.raises(ClusterError, match="no workers"):
         run_study(study_of(sizing()), tmp_path, client=client, worker_wait=0.3)
     assert open_store(tmp_path).status()["status"] == "failed"
+    with pytest.raises(ClusterError, match="within the time limit"):
+        run_study(study_of(sizing(time_limit=0.3)), tmp_path, client=client)
 
 
 def test_a_tasks_size_does_not_grow_with_the_model(client, tmp_path, monkeypatch):
@@ -86,10 +88,10 @@ def test_a_worker_of_another_version_is_refused(client, address, tmp_path):
 def test_threaded_workers_join_and_die_during_a_run(client, address, tmp_path):
     study, out = study_of(sizing(trials=300, refine=False)), tmp_path / "out"
     with ThreadPoolExecutor() as pool:
-        run = pool.submit(run_study, rigged(study, 0.04), out, scheduler=address, worker_wait=90)
+        run = pool.submit(run_study, rigged(study, 0.015), out, scheduler=address, worker_wait=90)
         with dask_worker(address, tmp_path / "first", threads=2):
             until(lambda: run.done() or stored_ids(out))
-        with dask_worker(address, tmp_path / "second", threads=8):
+        with dask_worker(address, tmp_path / "second", threads=4):
             assert run.result(timeout=90).trials == 300
     rows = stored(out)
     assert len({row["worker"] for row in rows}) == 2

@@ -1,0 +1,199 @@
+"""Whole runs at scale: more workers, long runs, large stores, and the coordinator's ceiling."""
+
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from benchmarks.structures import roof
+from benchmarks.tables import Table, against
+from explorer.run import Progress, RunSummary, local_cluster, run_study
+from explorer.store.rows import Row
+from explorer.store.writer import open_writer
+from explorer.study import Study, study_from_documents
+from workers.jobs import Score
+
+VARIABLES = 16
+
+
+def run(quick: bool = False) -> list[Table]:
+    with tempfile.TemporaryDirectory() as scratch:
+        parts = (two_workers, long_run, large_store, ceiling)
+        return [part(Path(scratch, part.__name__), quick) for part in parts]
+
+
+def sizing(bays: int, **search: object) -> Study:
+    """Mass against deflection of a roof, over the areas of some members spread through it."""
+    model = roof(bays)
+    members = list(model["members"])
+    area = {"low": 2e-4, "high": 5e-3}
+    chosen = members[:: len(members) // VARIABLES][:VARIABLES]
+    document = {
+        "variables": {f"a{i}": {"members": [member], "area": area} for i, member in enumerate(chosen)},
+        "objectives": {
+            "mass": {"metric": "mass", "goal": "min"},
+            "sag": {"metric": "displacement", "goal": "min"},
+        },
+        "search": {"refine": False, **search},
+    }
+    return study_from_documents(document, model)
+
+
+def rate(summary: RunSummary) -> float:
+    return summary.new_designs / (summary.seconds - summary.timings.startup)
+
+
+def two_workers(folder: Path, quick: bool) -> Table:
+    bays, trials = (30, 150) if quick else (36, 1000)
+    summaries = []
+    for workers in (1, 2):
+        with local_cluster(workers) as client:
+            for name, count in (("warm", 12), ("timed", trials)):
+                study = sizing(bays, trials=count, method="refactor")
+                summary = run_study(study, folder / f"{name}{workers}", client=client)
+        summaries.append(summary)
+    ratio = rate(summaries[1]) / rate(summaries[0])
+    rows = [
+        [
+            workers,
+            1e3 * each.timings.solver / each.new_designs,
+            rate(each),
+            rate(each) / rate(summaries[0]),
+            target,
+        ]
+        for workers, each, target in zip((1, 2), summaries, ("", against(ratio, at_least=1.7)), strict=True)
+    ]
+    return Table(
+        "Two workers against one",
+        f"{trials:,} unrefined trials on Roof({bays}), each refactorised, on warm local workers. "
+        "The coordinator and the scheduler share the same cores.",
+        ["Workers", "ms a design", "Designs/s", "Speed-up", "Target"],
+        rows,
+    )
+
+
+def long_run(folder: Path, quick: bool) -> Table:
+    trials = 10_000 if quick else 100_000
+    samples: list[tuple[int, float, float]] = []  # trials, the coordinator's CPU seconds, a worker's MB
+    with local_cluster(2) as client:
+        workers = [psutil.Process(pid) for pid in client.run(os.getpid).values()]
+
+        def sample(progress: Progress) -> None:
+            memory = max(worker.memory_info().rss for worker in workers) / 1e6
+            samples.append((progress.trials, time.process_time(), memory))
+
+        run_study(sizing(4, trials=trials), folder, client=client, on_progress=sample)
+    counts, seconds, memory = np.array(samples).T
+    marks, window = [trials // 10, trials // 2, trials], trials // 20
+    costs = [
+        1e3 * np.diff(np.interp([mark - window, mark], counts, seconds)).item() / window for mark in marks
+    ]
+    sizes = np.interp(marks, counts, memory).tolist()
+    growth = (costs[-1] / costs[0], sizes[-1] / sizes[0])
+    return Table(
+        "A long run",
+        f"Unrefined trials on Roof(4) with {VARIABLES} variables and two objectives, on two workers. The "
+        f"coordinator's CPU time, its scheduler included, is the mean of the {window:,} trials before each mark.",
+        ["Trials", "Coordinator, ms a trial", "Largest worker, MB"],
+        [
+            *zip(marks, costs, sizes, strict=True),
+            ["Last over first", *growth],
+            ["Target", against(growth[0], at_most=2), against(growth[1], at_most=1.1)],
+        ],
+    )
+
+
+def large_store(folder: Path, quick: bool) -> Table:
+    size = 50_000 if quick else 1_000_000
+    _fill(folder, sizing(4), size)
+    resume = ["run", folder / "study.json", "--out", folder, "--workers", 0, "--analyses", size + 100]
+    commands = {
+        "`best`": (["best", folder, "--json"], 5),
+        "`query`, filtered": (["query", folder, "SELECT * FROM designs WHERE a0 < 2.01e-4 AND sag < 2"], 5),
+        "`status`": (["status", folder], 5),
+        "`run`: resume, and add 100 designs": (resume, 30),
+    }
+    rows = []
+    for name, (arguments, target) in commands.items():
+        start = time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-m", "explorer", *map(str, arguments)], check=True, capture_output=True
+        )
+        seconds = time.perf_counter() - start
+        rows.append([name, seconds, against(seconds, at_most=target)])
+    return Table(
+        "A large store",
+        f"Whole commands on a store of {size:,} made-up rows, each a trial, with {VARIABLES} variables and two "
+        f"objectives, in {len(list(folder.glob('designs/*')))} parts.",
+        ["Command", "Seconds", "Target"],
+        rows,
+    )
+
+
+def _fill(folder: Path, study: Study, size: int) -> None:
+    rng = np.random.default_rng(0)
+    with open_writer(folder, study) as writer:
+        for trial in range(size):
+            score = _made_up(rng.uniform(2e-4, 5e-3, VARIABLES))
+            writer.add(Row(score, study.problem.design_id(score.x), trial, "proposal", "none"))
+            if trial % 2000 == 0:  # as a fast run flushes
+                writer.flush()
+
+
+def _made_up(x: np.ndarray) -> Score:
+    values = np.array([x.sum(), 1e-4 * (1 / x).sum()])
+    return Score(x, values, "ok", None, True, 0.0, "refactor", None, 0.0, time.time())
+
+
+def ceiling(folder: Path, quick: bool) -> Table:
+    seconds, rows = 4 if quick else 20, []
+    with local_cluster(2) as client:
+        client.run(_only_sleep)
+        for name, refine in (("A trial for each design", False), ("100 designs in each refinement", True)):
+            study = sizing(4, time_limit=seconds, refine=refine)
+            summary = run_study(study, folder / str(refine), client=client)
+            timings, each = summary.timings, 1e3 / summary.new_designs
+            costs = [timings.sampler * each, timings.store * each, timings.transport * each]
+            rows.append(
+                [name, rate(summary), *costs, *(int(rate(summary) * cost) for cost in (0.01, 0.1, 1))]
+            )
+    return Table(
+        "The coordinator's ceiling",
+        "Two workers that analyse nothing: they sleep 1 ms for every 100 designs and make up the scores. The "
+        "last columns estimate how many workers one study keeps busy, as the ceiling times the cost of a design.",
+        [
+            "Search",
+            "Designs/s",
+            "Sampler, ms",
+            "Store, ms",
+            "Transport, ms",
+            "At 10 ms",
+            "At 100 ms",
+            "At 1 s",
+        ],
+        rows,
+    )
+
+
+def _only_sleep() -> None:
+    """Take the mechanics out of this worker process."""
+    from workers import attempt
+
+    designs = itertools.count()
+
+    def work(evaluator, job, report):
+        steps = min(99, job.refinement.analyses) if job.refinement else 0
+        moves = np.random.default_rng(job.trial).uniform(2e-4, 5e-3, (steps, VARIABLES)) if steps else ()
+        for x in (job.x, *moves):
+            if next(designs) % 100 == 0:
+                time.sleep(1e-3)
+            report(score := _made_up(x))
+        return score
+
+    attempt.work = work
