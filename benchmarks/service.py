@@ -47,15 +47,17 @@ def run(quick: bool = False) -> list[Table]:
         assert all(http.get(job).json()["state"] == "running" for job in (first, second))
     method = (
         f"{requests} status requests, 20 ms apart, to `loadpath serve` on loopback with a local worker for "
-        f"each core. The jobs size Roof({bays}) and Roof({bays + 1}) without refinement. In the last row, one "
-        f"client keeps sending Roof({3 * bays}) to be checked and another keeps fetching a job's Parquet file."
+        f"each core. The jobs size Roof({bays}) and Roof({bays + 1}) without refinement. In the last row, "
+        f"one client keeps sending Roof({3 * bays}) to be checked, and another fetching a Parquet file."
     )
     return [Table("Job service", method, ["While it has", "Median, ms", "99 %, ms", "Target, ms"], rows)]
 
 
 def _body(bays: int) -> dict[str, Any]:
     model = roof(bays)
-    study = {"variables": sizing(model, 16), **STATICS, "search": {"trials": 10**9, "refine": False}}
+    objectives = {"mass": {"metric": "mass", "goal": "min"}, "sag": STATICS["sag"]}
+    search = {"trials": 10**9, "refine": False}
+    study = {"variables": sizing(model, 16), "objectives": objectives, "search": search}
     return {"model": model, "study": study}
 
 

@@ -16,7 +16,7 @@ TOKEN = "a-token-for-these-tests-only"
 
 
 def body(**search):
-    return {"model": cantilever(), "study": sizing(refine=False, **search)}
+    return {"model": cantilever(), "study": sizing(refine=False, sampler="random", **search)}
 
 
 def endless():

@@ -60,7 +60,7 @@ def main(parent: Parent) -> None:
     scheduler = order["scheduler"]
     try:
         with connect(scheduler) if scheduler else local_cluster(order["workers"]) as client:
-            parent.send({"address": scheduler or client.scheduler.address})
+            parent.send({"address": scheduler or client.scheduler_info()["address"]})
             parent.receive()  # Nothing more comes: this ends with the server.
     except LoadpathError as error:
         parent.send({"error": str(error)})

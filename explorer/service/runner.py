@@ -22,6 +22,8 @@ from explorer.service.submission import read_submission
 
 #: What a job gets that was stopped at the very end of its time, so that it can close its store properly.
 _LAST_SECONDS = 1.0
+#: A call may fail on a lost scheduler before the client's status tells of it.
+_NOTICE_SECONDS = 1.0
 
 
 def main(parent: Parent) -> None:
@@ -29,7 +31,7 @@ def main(parent: Parent) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("loadpath").addHandler(_Forward(parent))
     with stop_on_signals() as stop:
-        threading.Thread(target=lambda: (parent.receive(), stop.set()), daemon=True).start()
+        threading.Thread(target=_stop_when_told, args=(parent, stop), daemon=True).start()
         try:
             ending = _run(order, stop, parent.send)
         except StoreBusyError as error:  # such as by the coordinator of a server that was killed just now
@@ -42,6 +44,11 @@ def main(parent: Parent) -> None:
             message = f"A fault in Loadpath: {error!r}. The job's log has more."
             ending = {"end": "failed", "message": message, "exit_code": 1}
         parent.send(ending)
+
+
+def _stop_when_told(parent: Parent, stop: threading.Event) -> None:
+    parent.receive()
+    stop.set()
 
 
 def _run(order: Message, stop: threading.Event, send: Callable[[Message], None]) -> Message:
@@ -74,7 +81,10 @@ def _run(order: Message, stop: threading.Event, send: Callable[[Message], None])
                 worker_wait=math.inf,
             )
         except Exception:  # Dask raises all sorts when its scheduler has gone.
-            if client is None or client.status == "running":
+            if client is None:
+                raise
+            stop.wait(_NOTICE_SECONDS)
+            if client.status == "running":
                 raise
             return {"end": "broken", "message": "The connection to the Dask scheduler was lost."}
     send({"seconds": spent + summary.seconds})
