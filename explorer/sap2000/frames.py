@@ -29,7 +29,7 @@ class Frames:
         #: (m, 3) each
         self.start, self.end = (np.array([points[ends[side]] for ends in self.ends]) for side in (0, 1))
         self.lengths = np.linalg.norm(self.end - self.start, axis=1)
-        for at in np.flatnonzero(self.lengths == 0):
+        for at in np.flatnonzero(self.lengths == 0).tolist():
             raise self.rows[self.names[at]].error(f"frame {self.names[at]!r} has zero length")
 
         #: (m, 3, 3) local 1, 2 and 3 as rows

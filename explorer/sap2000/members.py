@@ -18,7 +18,7 @@ from workers.structure import Property
 
 #: The property, the moment and the shear of each plane of bending, in the order of `Frames.strained`.
 _PLANES = (("Iy", "ry", "uz"), ("Iz", "rz", "uy"))
-_JOINT_OFFSETS = [f"JtOffset{axis}{end}" for end in "IJ" for axis in "XYZ"]
+_JOINT_OFFSETS = {f"JtOffset{axis}{end}" for end in "IJ" for axis in "XYZ"}
 
 
 class Members:
@@ -162,7 +162,7 @@ class Members:
                 raise _unsupported(row, "partial fixity (end springs)")
         for row in export.rows(sap.INSERTION):
             point = row.text("CardinalPt", "10").split()[0]
-            if len(row) > 5 and any(row.numbers(_JOINT_OFFSETS)):
+            if any(row.numbers(row.keys() & _JOINT_OFFSETS)):
                 raise _unsupported(row, "joint offsets at its insertion point")
             if point != "10" and row.flag("Transform", True):
                 section = self._definitions[self._made_of[frames.of(row)][0]]

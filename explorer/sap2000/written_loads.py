@@ -69,7 +69,7 @@ def _member_loads(case: Entries, dimension: int, force: float) -> Iterator[tuple
 
 def _components(load: Entries, dimension: int, force: float) -> Iterator[Entries]:
     local = load.get("axes") == "local"
-    ends = (in_space(load.get(key, load["load"]), dimension) for key in ("load", "end_load"))
+    ends = (in_space(end, dimension) for end in (load["load"], load.get("end_load") or load["load"]))
     for at, (first, last) in enumerate(zip(*ends, strict=True)):
         direction, sign = (_LOCAL[dimension] if local else _GLOBAL)[at % 3]
         kind, scale = "Force" if at < 3 else "Moment", sign * force
