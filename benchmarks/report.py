@@ -1,0 +1,78 @@
+"""The report on a large store and on a large model: time and file size."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from benchmarks import structures
+from benchmarks.tables import Table, against
+from explorer.model import Model, model_from_document
+from explorer.report import render
+from explorer.store import Store, open_store, parts
+from explorer.store.rows import to_table
+from explorer.store.writer import open_writer
+from explorer.study import Study
+
+_VARIABLES, _BATCH = 20, 10_000
+_GOALS = structures.STATICS | {"f1": {"metric": "frequency", "mode": 1, "goal": "max"}}
+
+
+def run(quick: bool = False) -> list[Table]:
+    model = structures.roof(6)
+    study = structures.study(model, structures.sizing(model, _VARIABLES), _GOALS)
+    sizes = (1_000, 20_000) if quick else (10_000, 1_000_000)
+    render(study.model)  # Loads the compiled kernels.
+    costs = []
+    for size in sizes:
+        with tempfile.TemporaryDirectory() as folder:
+            costs.append(_cost(_made_up_store(Path(folder), study, size)))
+    rows: list[list[str | int | float]] = [
+        [f"Store of {sizes[0]:,} designs", *costs[0], ""],
+        [f"Store of {sizes[1]:,} designs", *costs[1], against(costs[1][0] / costs[0][0], at_most=5)],
+    ]
+    for bays in (6,) if quick else (30, 64):
+        roof = model_from_document(structures.roof(bays))
+        rows.append([f"Model of {len(roof.structure.lengths):,} members", *_cost(roof), ""])
+    method = (
+        f"One call of `render`. The stores hold made-up results for a roof of {len(model['members'])} members, "
+        f"with {_VARIABLES} variables, three objectives and one constraint. The target is the larger store's "
+        "time over the smaller one's."
+    )
+    return [Table("HTML report", method, ["Source", "Seconds", "File, MB", "Time ratio"], rows)]
+
+
+def _cost(source: Store | Model) -> tuple[float, float]:
+    start = time.perf_counter()
+    page = render(source)
+    return time.perf_counter() - start, len(page.encode()) / 1e6
+
+
+def _made_up_store(path: Path, study: Study, size: int) -> Store:
+    """Random designs with smooth, conflicting objectives, since a million analyses would take too long."""
+    rng, problem = np.random.default_rng(0), study.problem
+    schema = to_table(problem, []).schema
+    weights = rng.random((_VARIABLES, 3))
+    with open_writer(path, study) as writer:
+        for first in range(0, size, _BATCH):
+            count = min(_BATCH, size - first)
+            x = rng.uniform(5e-4, 8e-3, (count, _VARIABLES))
+            sag, softness, stress = (1 / x @ weights).T
+            violation = np.maximum(stress / np.median(stress) - 1, 0)
+            columns = {
+                "design_id": [rng.bytes(8).hex() for _ in range(count)],
+                **{variable.name: column for variable, column in zip(problem.variables, x.T, strict=True)},
+                "mass": x.sum(axis=1),
+                "sag": sag,
+                "f1": softness**-0.5,
+                "stress": 1e12 * stress / np.median(stress),
+                "feasible": violation == 0,
+                "violation": violation,
+                "status": ["ok"] * count,
+                "origin": ["proposal"] * count,
+            }
+            arrays = [columns.get(field.name, pa.nulls(count, field.type)) for field in schema]
+            parts.append(writer.folder, pa.table(arrays, schema=schema))
+    return open_store(path)

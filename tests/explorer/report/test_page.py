@@ -1,0 +1,186 @@
+"""The page in a real browser. Every test also fails on a request or an error of the page."""
+
+import shlex
+import shutil
+
+import numpy as np
+import pytest
+
+from explorer.cli import main
+from explorer.model import load_model, model_from_document
+from explorer.report import limits, write_report
+from tests import runs
+from tests.reports import scored_store, store_of
+
+playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+expect = playwright.expect
+
+QUIET = (
+    "--disable-background-networking --disable-component-update --disable-sync --no-first-run --disable-quic"
+)
+MARKUP = "</script><img src=x onerror=alert(1)><b>$data %{x}</b>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("there is no chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=chromium, args=QUIET.split())
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    page, troubles = browser.new_page(viewport={"width": 1400, "height": 900}, offline=True), []
+    file = tmp_path / "report.html"
+    page.on("request", lambda request: request.url == file.as_uri() or troubles.append(request.url))
+    page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
+    page.on("pageerror", lambda error: troubles.append(error.stack))
+
+    def opened(source):
+        write_report(source, file)
+        page.goto(file.as_uri())
+        settle(page)
+        for wreck in ("undefined", "NaN", "null", "[object"):
+            assert wreck not in page.inner_text("body")
+        return page
+
+    yield opened
+    page.close()
+    assert troubles == []
+
+
+def settle(page):
+    page.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def picture(page):
+    settle(page)
+    return page.locator(".pane canvas").first.evaluate("(canvas) => canvas.toDataURL()")
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_picking_filtering_and_exporting(show, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ANALYSED", 3)
+    store = scored_store(tmp_path / "my results", runs.study_of(runs.layout()))
+    front, page = store.best(), show(store)
+    expect(page.locator("#advice-title")).to_contain_text("Suggested compromise")
+    expect(page.locator("#front .xtitle")).to_have_text("mass (kg), less is better")
+    expect(page.locator("#convergence .js-plotly-plot")).to_have_count(3)
+    expect(page.locator("#front-note")).to_contain_text("The 3 larger dots")
+
+    before, dots = picture(page), page.locator("#front .scatterlayer .trace").nth(2).locator(".point")
+    x, y = min(centre(dot) for dot in dots.all())
+    page.mouse.move(x, y)
+    expect(page.locator("#front .hovertext")).to_be_visible()
+    page.mouse.click(x, y)
+    expect(page.locator("#picked-title")).to_contain_text(front[0]["design_id"][:8])
+    assert picture(page) != before
+    expect(page.locator("#legend")).to_contain_text("removed")
+    expect(page.locator("#legend")).to_contain_text("critical")
+
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit, match="0"):
+        main(shlex.split(page.inner_text("#picked-command code"))[1:])
+    assert len(load_model("design.yaml").structure.lengths) == 13
+
+    page.locator("#parallel").scroll_into_view_if_needed()
+    box = page.locator("#parallel").bounding_box()
+    page.mouse.move(box["x"] + 56, box["y"] + 335)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 56, box["y"] + 316)
+    page.mouse.up()
+    expect(page.locator("#list tbody tr:visible")).to_have_count(1)
+    page.click("#unfilter")
+    expect(page.locator("#list tbody tr:visible")).to_have_count(len(front))
+
+
+def test_a_space_frame_in_every_colour_and_shape(show):
+    page = show(load_model(runs.ROOT / "configs/footbridge/model.yaml"))
+    expect(page.locator("#members tbody tr")).to_have_count(304)
+    pictures = []
+    for colour in ("stress", "axial", "redundancy", "section"):
+        page.select_option("#colour", colour)
+        pictures.append(picture(page))
+    page.click("#cases td:text-is('wind')")
+    pictures.append(picture(page))
+    page.select_option("#shape", label="Mode 2")
+    pictures.append(picture(page))
+    expect(page.locator(".caption")).to_contain_text("Hz")
+    page.click("#views button:text-is('Front')")
+    pictures.append(picture(page))
+    assert len(set(pictures)) == len(pictures)
+    page.select_option("#shape", label="At rest")
+    settle(page)
+    page.locator(".pane canvas").hover()
+    expect(page.locator("#tip")).to_contain_text("Member ")
+
+
+def test_users_text_stays_text(show, tmp_path):
+    model, study = runs.cantilever(), runs.layout()
+    model["load_cases"] = {MARKUP: model["load_cases"]["tip"]}
+    study["objectives"] = {MARKUP: study["objectives"]["mass"]}
+    study["variables"]["bay"]["one_of"][MARKUP] = study["variables"]["bay"]["one_of"].pop("both")
+    page = show(scored_store(tmp_path / "<i>&amp;", runs.study_of(study, model)))
+    expect(page.locator("#advice-title")).to_contain_text("Best design found")
+    expect(page.locator("#front .ytitle")).to_contain_text(MARKUP)
+    for part in ("#tiles", "#shape", "#picked-variables", "#influence-note, #list"):
+        expect(page.locator(part).first).to_contain_text(MARKUP)
+    expect(page.locator("h1")).to_contain_text("<i>&amp;")
+    assert page.locator("img").count() == 0
+
+
+def test_no_feasible_design_with_infinite_and_missing_values(show, tmp_path):
+    study = runs.layout() | {"constraints": {"lost": {"metric": "loss_displacement", "max": 1e-9}}}
+    page = show(scored_store(tmp_path / "out", runs.study_of(study)))
+    expect(page.locator("#advice-title")).to_contain_text("No feasible design")
+    expect(page.locator("#governing-note")).to_contain_text("Governing: lost")
+    page.locator("#list tr", has_text="∞").first.click()
+    expect(page.locator("#picked-title")).to_contain_text("the loss of one member")
+    page.locator("#list tbody tr").last.click()
+    expect(page.locator(".caption .bad").first).to_contain_text("mechanism")
+
+
+def test_four_objectives_and_a_thousand_variables(show, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ANALYSED", 1)
+    metrics = ("mass", "displacement", "stress", "member_count")
+    document = {
+        "variables": {"a": {"each": True, "area": {"low": 1e-4, "high": 4e-3}}},
+        "objectives": {metric: {"metric": metric, "goal": "min"} for metric in metrics},
+    }
+    study, rng = runs.study_of(document, runs.cantilever(200)), np.random.default_rng(0)
+    rows = [runs.made_up_row(study, x, [*x[:3], 1000]) for x in rng.uniform(1e-4, 4e-3, (60, 1000))]
+    page = show(store_of(tmp_path / "out", study, rows))
+    expect(page.locator("#notices")).to_contain_text("member_count is 1,000")
+    expect(page.locator("#influence tbody tr")).to_have_count(limits.SHOWN_VARIABLES)
+    page.locator("#list tbody tr").first.click()
+    expect(page.locator(".caption").first).to_contain_text("sections only")
+    page.click(".caption button")
+    expect(page.locator(".caption").first).to_contain_text("1,000 members")
+
+
+def test_a_store_without_rows(show, tmp_path):
+    page = show(store_of(tmp_path / "out", runs.study_of(runs.sizing()), []))
+    expect(page.locator("#notices")).to_contain_text("No design has been stored yet")
+    expect(page.locator(".caption")).to_contain_text("15 members")
+
+
+@pytest.mark.parametrize(
+    ("changes", "most", "part", "words"),
+    [
+        ({"supports": {"b0": "pinned"}}, 99, "#notices", "mechanism"),
+        ({"materials": {"steel": {"E": 2e11}}, "load_cases": {}}, 99, "#modes", "No modes"),
+        ({}, 10, "#notices", "more than 10 members is not drawn"),
+    ],
+)
+def test_a_model_says_what_it_lacks(show, monkeypatch, changes, most, part, words):
+    monkeypatch.setattr(limits, "MEMBERS", most)
+    page = show(model_from_document(runs.cantilever() | changes))
+    expect(page.locator(part)).to_contain_text(words)
+    expect(page.locator("#takeoff")).to_contain_text("rod")
