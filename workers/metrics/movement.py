@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
+from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Sparse
 from workers.compiled import kernel
 from workers.linalg.products import compact, times, unit_rows
@@ -89,6 +90,14 @@ class _Movement(StaticMetric):
 class Displacement(_Movement):
     options, unit = frozenset({"nodes", "directions", "cases"}), "{length}"
 
+    def value(self, analysis: Analysis) -> float:
+        """In one pass, without the pieces."""
+        gauges, offset = self._of(analysis.design)
+        if offset is not None:
+            return super().value(analysis)
+        parts, u = (gauges.indptr, gauges.indices, gauges.data), analysis.response.u
+        return max(_longest(*parts, self._width, u[case]) for case in self.cases)
+
     def _default_directions(self) -> Ints:
         return np.flatnonzero(self.structure.active[:3])
 
@@ -114,6 +123,24 @@ class Drift(_Movement):
         drifts = super().reduce(design, readings, cases)
         there = self.present(design) & (True if lost is None else self.members != lost[:, None])
         return np.asarray(drifts * np.repeat(there, drifts.shape[1] // len(self.members), axis=-1))
+
+
+@kernel
+def _longest(indptr: Ints, indices: Ints, data: Floats, width: int, u: Floats) -> float:
+    longest, at = 0.0, np.uint64(0)
+    for first in range(0, len(indptr) - 1, width):
+        squares = 0.0
+        for row in range(first, first + width):
+            reading, end = 0.0, np.uint64(indptr[np.uint64(row + 1)])
+            while at < end:
+                reading += data[at] * u[np.uint64(indices[at])]
+                at += np.uint64(1)
+            squares += reading * reading
+        if not squares <= longest:
+            if squares != squares:
+                return np.nan
+            longest = squares
+    return float(np.sqrt(longest))
 
 
 @kernel

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 import scipy.sparse as sp
 
+from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Numbers, Sparse
 from workers.mechanics.peaks import bar_peaks, peaks
 from workers.mechanics.response import Response
@@ -81,6 +82,27 @@ class Stress(StaticMetric):
         return np.concatenate(
             [self._table_of(design.properties) * design.present[:, None], self._fixed_table]
         )
+
+    @cached_property
+    def _unchanging_bars(self) -> tuple[Floats, Ints, Ints]:
+        """(rows,) the value per deformation of plain bars outside the scope; the others' rows and places."""
+        system, scoped = self.mesh.system, len(self.mesh.scope.members)
+        rows, entry = self._read[self._geometry[0][:, 0]], self._geometry[-1]
+        gains, fixed = np.zeros(len(system.stiffness)), entry >= scoped
+        gains[rows[fixed]] = system.stiffness[rows[fixed]] * self._fixed_table[entry[fixed] - scoped, 0]
+        return gains, rows[~fixed], entry[~fixed]
+
+    def value(self, analysis: Analysis) -> float:
+        """For plain bars in one pass, without the pieces."""
+        if not self._plain_bars:
+            return super().value(analysis)
+        (gains, rows, at), design, response = self._unchanging_bars, analysis.design, analysis.response
+        d = response.d if self._has_every_case else response.d[self.cases]
+        own = (self.factors(design.properties)[:, 0] * design.present)[at] * response.weights[rows]
+        values = d * gains
+        values[:, rows] = d[:, rows] * own
+        tension = values.max(initial=0) if self.sign >= 0 else 0.0
+        return float(np.maximum(tension, -values.min(initial=0)) if self.sign <= 0 else tension) + 0.0
 
     def readings(self, response: Response) -> Floats:
         read = self._read

@@ -7,7 +7,7 @@ import numpy as np
 
 from workers.arrays import Flags, Floats, Ints, Numbers
 from workers.problem.problem import Problem
-from workers.problem.variables import Area, Draft, Presence, Size, SupportChoice, Variable
+from workers.problem.variables import Area, Draft, Presence, Range, Size, SupportChoice, Variable
 from workers.structure import Property
 from workers.structure.shapes import SHAPES
 
@@ -67,6 +67,13 @@ class DesignSpace:
             (SHAPES[name], np.flatnonzero(sized & (shapes == name))) for name in set(shapes[sized])
         ]
         self._scaled = np.searchsorted(members, _targets([v for v in variables if isinstance(v, Area)]))
+        # Continuous areas may come in thousands, so they are written all at once.
+        self._area_of, self._others = np.full(len(members), -1), []
+        for number, (variable, at) in enumerate(zip(variables, self.places, strict=True)):
+            if isinstance(variable, Area) and isinstance(variable.domain, Range):
+                self._area_of[at] = number
+            else:
+                self._others.append((number, variable, at))
 
     @cached_property
     def start(self) -> Design:
@@ -77,16 +84,16 @@ class DesignSpace:
         return Design(self.properties(draft), draft.present, draft.supports)
 
     def draft(self, x: Floats, dtype: type = float) -> Draft:
-        count = len(self.scope.members)
+        entries = x.tolist()
         draft = Draft(
             self._properties.astype(dtype),
-            np.full(count, np.nan, dtype),
+            np.array([*entries, np.nan], dtype)[self._area_of],
             self._dimensions.astype(dtype),
-            np.ones(count, bool),
+            np.ones(len(self._area_of), bool),
             np.zeros((len(self.scope.nodes), 6)),
         )
-        for variable, at, entry in zip(self.problem.variables, self.places, x.tolist(), strict=True):
-            variable.write(draft, at, entry)
+        for number, variable, at in self._others:
+            variable.write(draft, at, entries[number])
         return draft
 
     def properties(self, draft: Draft) -> Numbers:
@@ -98,9 +105,10 @@ class DesignSpace:
             new[:, _SHEAR_AREAS] = old[:, _SHEAR_AREAS] * (new[:, Property.A] / old[:, Property.A])[:, None]
             properties[at] = new
         if len(at := self._scaled):
-            areas = draft.areas[at]
-            properties[at] *= (areas / properties[at, Property.A])[:, None] ** SIMILARITY
-            properties[at, Property.A] = areas
+            areas, old = draft.areas[at], properties[at]
+            old *= (areas / old[:, Property.A])[:, None] ** SIMILARITY
+            old[:, Property.A] = areas
+            properties[at] = old
         return properties
 
 

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from workers.arrays import Floats, Ints, Sparse
+from workers.compiled import kernel
 from workers.errors import AnalysisError, IllConditioned
 from workers.linalg.products import times
 from workers.mechanics.loading import Loading
@@ -103,14 +104,10 @@ class CachedWoodbury(Woodbury):
         imposed = loading.varying_deformations - own.varying_deformations
         forces = loading.extra_forces - own.extra_forces
         keys, coefficients = self.changed, np.zeros((len(start), len(self.changed)))
-        reloaded = imposed.any() or forces.any()
+        reloaded = np.count_nonzero(imposed) or np.count_nonzero(forces)
         if reloaded:
-            strained = imposed.any(axis=0)
-            strained[self.changed] = False
-            rows, freedoms = (
-                np.concatenate([keys, np.flatnonzero(strained)]),
-                np.flatnonzero(forces.any(axis=0)),
-            )
+            rows = np.concatenate([keys, np.setdiff1d(np.flatnonzero(imposed.any(axis=0)), keys, True)])
+            freedoms = np.flatnonzero(forces.any(axis=0))
             keys = np.concatenate([rows, len(self.c) + loading.cases.changing[freedoms]])
             coefficients = np.hstack([(imposed * base.c)[:, rows], forces[:, freedoms]])
         if self.capacitance.growth > _TRUSTED or len(keys) > columns.capacity:
@@ -131,7 +128,7 @@ class CachedWoodbury(Woodbury):
         d[:, self.changed_rows[stiff]] = extra[:, stiff] / self._change[stiff]
         if len(self.held):
             u[:, self.held] = loading.varying_deformations[:, np.isinf(self.c)]
-        if (base_size > _TRUSTED * np.maximum(u.max(axis=1, initial=0), -u.min(axis=1, initial=0))).any():
+        if _dwarfed(result, size, base_size):
             return super().statics(loading)
         return u, d
 
@@ -161,3 +158,15 @@ class CachedWoodbury(Woodbury):
     def _noise(self) -> float:
         stiffening = (self._change * self._among.diagonal())[np.isfinite(self._change)].max(initial=1)
         return float((self.base.sprung.noise + EPSILON * self.capacitance.growth) * stiffening)
+
+
+@kernel
+def _dwarfed(result: Floats, size: int, base_size: Floats) -> bool:
+    """Whether some case's u is so much smaller than the base's that it has lost digits."""
+    for case in range(len(result)):
+        for i in range(size):
+            if _TRUSTED * abs(result[case, i]) >= base_size[case]:
+                break
+        else:
+            return size > 0
+    return False
