@@ -18,6 +18,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+#: Windows-1252, with stand-ins for its gaps and its soft hyphen. Names in any other code page then
+#: come out garbled, but printable and distinct.
+_WINDOWS = {
+    byte: bytes([byte]).decode("cp1252", errors="ignore").strip("\xad") or chr(0x100 + byte)
+    for byte in range(0x80, 0xAE)
+}
 
 
 @dataclass(frozen=True)
@@ -51,12 +57,15 @@ def no_such_file(path: Path) -> str:
     return f"{path}: no such file" + (f"; did you mean {match!r}?" if match else "")
 
 
-def read_text(path: Path) -> Text:
-    return decode(read_bytes(path), str(path))
+def read_text(path: Path, *, code_page_expected: bool = False) -> Text:
+    return decode(read_bytes(path), str(path), code_page_expected=code_page_expected)
 
 
-def decode(raw: bytes, source: str) -> Text:
-    """UTF-8, UTF-16 or UTF-32 with or without a mark; anything else is taken as Windows-1252."""
+def decode(raw: bytes, source: str, *, code_page_expected: bool = False) -> Text:
+    """UTF-8, UTF-16 or UTF-32 with or without a mark; anything else is taken as Windows-1252.
+
+    What looks like UTF-8 with a stray byte is refused, unless a code page is expected.
+    """
     marked = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None) or _wide(raw)
     warnings: tuple[str, ...] = ()
     try:
@@ -67,10 +76,13 @@ def decode(raw: bytes, source: str) -> Text:
             raise InputError(
                 f"{source}, line {line}: is not valid {marked.upper()}: {error.reason}"
             ) from None
-        if _is_mostly_utf8(raw):
-            cause = f"the byte 0x{raw[error.start]:02X} is not UTF-8, as the rest is; retype that character"
+        if not code_page_expected and _is_mostly_utf8(raw):
+            cause = (
+                f"the byte 0x{raw[error.start]:02X} is not UTF-8, as the rest seems to be; "
+                "retype that character, or save the file as UTF-8"
+            )
             raise InputError(f"{source}, line {line}: {cause}") from None
-        text = raw.decode("cp1252", errors="replace")
+        text = raw.decode("latin-1").translate(_WINDOWS)
         word = re.split(r"[\s,;:]", text[max(error.start - 20, 0) : error.start])[-1]
         word += re.split(r"[\s,;:]", text[error.start : error.start + 20])[0]
         warnings = (

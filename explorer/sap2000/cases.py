@@ -34,10 +34,9 @@ def read_cases(
     loads = list(export.unchecked(sap.CASE_LOADS))
     cases: dict[str, Factors] = {name: {} for name in rows}
     faults = faults | {name: fault for name, row in rows.items() if (fault := _fault(row))}
-    if not loads:  # As SAP2000 does, give each pattern a case of its own.
-        for name, pattern in patterns.items():
-            rows.setdefault(name, pattern.row)
-            cases[name] = {name: 1.0}
+    if not loads:  # A file written by a script may leave it to SAP2000 to give each pattern its own case.
+        rows = rows or {name: pattern.row for name, pattern in patterns.items()}
+        cases = {name: {name: 1.0} if name in patterns else {} for name in rows}
     for row in loads:
         name = row.name("Case", "load case", rows)
         if row.word("LoadType", "Load pattern") not in ("loadpattern", "loadcase", "load"):
@@ -68,7 +67,7 @@ def _fault(row: Row) -> str | None:
     if start.lower() != "zero":
         return f"it uses the stiffness at the end of the nonlinear case {start!r}"
     if "modal" in kind:
-        return "it is modal; ask for modes instead, which use the default mass source"
+        return "it is modal; frequencies come from --modes, with the default mass source"
     return row.strangeness(sap.CASES) if row.strange else None
 
 

@@ -11,8 +11,16 @@ from explorer.sap2000 import vocabulary as sap
 from explorer.sap2000.vocabulary import Kind
 
 _HEADING = re.compile(r"\n[ \t]*(?:TABLE[ \t]*:([^\n]*)|END[ \t]+TABLE[ \t]+DATA[^\n]*)", re.IGNORECASE)
-#: Its last choice takes whatever is no field, so that nothing is passed over.
-_FIELD = re.compile(r'([^\s="]+)[ \t]*=(?:[ \t]*"([^"]*)"|[ \t]*+([^\s"=]+)(?!\S)|(?!\S))|(\S+)')
+_FIELD = re.compile(
+    r"""([^\s="]++) [ \t]* = (?:
+            [ \t]* "([^"]*+ (?: "[^=]* )?)"  # in quotes; a name may hold one itself, for inches
+          | [ \t]*+ ([^\s"=][^\s=]*+) (?!\S)
+          | (?!\S)
+        )
+        | (\S+)  # whatever is no field, so that nothing is passed over
+    """,
+    re.VERBOSE | re.ASCII,
+)
 _UNUSED = frozenset(("", "0", "no", "none", "n.a.", "default"))
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 

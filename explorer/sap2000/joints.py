@@ -14,7 +14,7 @@ from explorer.sap2000 import vocabulary as sap
 from explorer.sap2000.axes import GLOBAL, Systems, advanced_axes, turned
 from explorer.sap2000.export import Export, Row
 from explorer.sap2000.properties import Materials
-from workers.arrays import Floats
+from workers.arrays import Flags, Floats
 from workers.structure import FREEDOMS
 
 
@@ -139,7 +139,8 @@ def read_masses(export: Export, joints: Joints, materials: Materials, units: Uni
     return entries
 
 
-def read_diaphragms(export: Export, joints: Joints) -> Entries:
+def read_diaphragms(export: Export, joints: Joints, supports: dict[str, Support], active: Flags) -> Entries:
+    """One whose joints are all held in its plane is no more than a restraint, and goes into `supports`."""
     definitions = export.by_name(sap.DIAPHRAGMS, "Name")
     tied: dict[str, dict[str, list[float]]] = {}
     for row in export.rows(sap.CONSTRAINTS):
@@ -160,10 +161,26 @@ def read_diaphragms(export: Export, joints: Joints) -> Entries:
             levels = [[levels[0][at] for at in level] for level in np.split(order, steps)]
         for number, level in enumerate(levels, 1):
             label = name if len(levels) == 1 else f"{name} (level {number})"
-            if len(level) > 1:
+            if len(level) > 1 and _ground(level, normal, supports, active):
+                cause = (
+                    f"diaphragm {label!r} is left out: supports hold all its joints, and now their turning"
+                )
+                export.warnings.append(row.message(cause))
+            elif len(level) > 1:
                 diaphragms[label] = {"nodes": level, "normal": "xyz"[normal]}
                 export.places["diaphragms", label] = row
     return diaphragms
+
+
+def _ground(level: list[str], normal: int, supports: dict[str, Support], active: Flags) -> bool:
+    """If all these joints are fixed in the plane, fixes their rotation in it too, as a diaphragm would."""
+    in_plane = [axis for axis in range(3) if axis != normal and active[axis]]
+    held = [supports.get(joint) for joint in level]
+    if not all(one and one.axes is GLOBAL and np.isinf(one.stiffness[in_plane]).all() for one in held):
+        return False
+    for joint in level if len(in_plane) == 2 else ():
+        supports[joint].stiffness[3 + normal] = np.inf
+    return True
 
 
 def _normal(row: Row, joints: Joints, points: Floats) -> int:

@@ -1,6 +1,7 @@
 """Frames as native members: sections, modifiers, releases and groups."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,11 +15,26 @@ from explorer.sap2000.export import Export, Row, some
 from explorer.sap2000.frames import Frames
 from explorer.sap2000.meshing import Piece
 from explorer.sap2000.properties import Materials, coupling, is_doubly_symmetric, read_modifiers, read_section
+from explorer.sap2000.releases import (
+    Releases,
+    is_hinged,
+    never_twisted,
+    read_releases,
+    takes_torque,
+    with_voids,
+)
 from workers.structure import Property
 
-#: The property, the moment and the shear of each plane of bending, in the order of `Frames.strained`.
-_PLANES = (("Iy", "ry", "uz"), ("Iz", "rz", "uy"))
 _JOINT_OFFSETS = {f"JtOffset{axis}{end}" for end in "IJ" for axis in "XYZ"}
+
+
+@dataclass(frozen=True)
+class Loading:
+    """What keeps a pin-ended frame from being a truss member."""
+
+    bent: Collection[int]  #: the frames with a force within their span
+    turned: Collection[int]  #: those with a moment or a temperature gradient
+    turning: Collection[str]  #: the joints that a moment, the ground, their inertia or a diaphragm can turn
 
 
 class Members:
@@ -46,6 +62,12 @@ class Members:
         self._modifiers = {name: read_modifiers(row, sap.FRAME_MODIFIERS) for name, row in modified.items()}
         self._released = export.by_name(sap.RELEASED, "Frame", frames.index)
         self._refuse_joint_details()
+        limited = export.unchecked(sap.FORCE_LIMITS)
+        if names := [row.text("Frame") for row in limited if row.flag("TensLimit") or row.flag("CompLimit")]:
+            export.warnings.append(
+                f"{export.source}: the frames {some(names)} take both tension and compression, "
+                "since their limits act only in nonlinear cases"
+            )
 
     def weight_per_length(self, at: int) -> float:
         name, material = self._made_of[at]
@@ -54,61 +76,44 @@ class Members:
         area = section_properties(self.sections[name], 1.0)[Property.A]
         return float(self._materials.used[material]["weight"] * area * factor)
 
-    def native(
-        self,
-        pieces: list[list[Piece]],
-        bent: Collection[int],
-        turned: Collection[int],
-        mass_unit: float | None,
-    ) -> Entries:
-        """`bent` frames have a force within their span, `turned` ones a moment or a temperature gradient.
-
-        `mass_unit` is the native unit of mass in the file's; None if added masses do not count.
-        """
+    def native(self, pieces: list[list[Piece]], loading: Loading, mass_unit: float | None) -> Entries:
+        """`mass_unit` is the native unit of mass in the file's; None if added masses do not count."""
         export, frames = self._export, self._frames
         groups, added = self._groups(pieces), export.by_name(sap.LINE_MASSES, "Frame", frames.index)
         along, up = frames.axes[:, 0], frames.axes[:, 1]
-        rolled = (
-            np.abs(space.frames(along, space.default_z(along))[0][:, 2] - up).max(axis=1) > 1e-12
-        ).tolist()
-        strained, beam_sections = frames.strained.tolist(), {}
+        default_up = space.frames(along, space.default_z(along))[0][:, 2]
+        rolled = (np.abs(default_up - up).max(axis=1) > 1e-12).tolist()
+        releases, beam_sections = self._releases(pieces, loading), {}
         members: Entries = {}
-        for at, (name, parts) in enumerate(zip(frames.names, pieces, strict=True)):
-            section, material = self._made_of[at]
-            modifiers = self._modifiers.get(name, {})
-            void = self._void[section]
+        for at, (name, strained) in enumerate(zip(frames.names, frames.strained.tolist(), strict=True)):
+            (section, material), void = self._made_of[at], self._voids(at)
             member: Entries = {"type": "beam", "section": section, "material": material}
             if at in groups:
                 member["group"] = groups[at][0] if len(groups[at]) == 1 else groups[at]
             if rolled[at]:
                 member["z_axis"] = up[at].tolist()
-            if modifiers:
-                void |= {key for key in ("A", "J", "Iy", "Iz") if modifiers.get(key) == 0}
-                kept = {key: factor for key, factor in modifiers.items() if key not in void}
+            if kept := {key: x for key, x in self._modifiers.get(name, {}).items() if key not in void}:
                 member["modifiers"] = kept | {key: sap.RIGID for key in ("Az", "Ay") if kept.get(key) == 0}
             if mass_unit and name in added:
                 member["line_mass"] = added[name].number("MassPerLen", check=v.not_negative) / mass_unit
-            ends = self._releases(name)
-            stiff = any(
-                needed and key not in void for needed, key in zip(strained[at][1:], ("Iy", "Iz"), strict=True)
-            )
-            for piece in parts:
-                start, end = _with_voids(
-                    ends[0] * (piece.start == 0), ends[1] * (piece.end == 1), void, strained[at]
-                )
+            stiff = (strained[1] and "Iy" not in void) or (strained[2] and "Iz" not in void)
+            for piece in pieces[at]:
+                ends = releases[piece.name]
                 entry = members[piece.name] = {"nodes": list(piece.nodes), **member}
                 export.places["members", piece.name] = frames.rows[name]
-                spans = at in turned or (stiff and (at in bent or piece.divisions > 1))
-                if not spans and _is_pin_ended(start, end, strained[at]):
+                spans = at in loading.turned or (stiff and (at in loading.bent or piece.divisions > 1))
+                if not spans and is_hinged(ends, strained) and not takes_torque(ends, strained):
                     entry["type"] = "truss"
                     continue
                 beam_sections[section] = name
-                if start or end:
-                    entry["releases"] = {key: list(x) for key, x in (("start", start), ("end", end)) if x}
+                if any(ends):
+                    entry["releases"] = {
+                        key: list(x) for key, x in zip(("start", "end"), ends, strict=True) if x
+                    }
                 if piece.divisions > 1:
                     entry["divisions"] = piece.divisions
                 if void:
-                    self._fill_voids(section, strained[at], piece.divisions > 1)
+                    self._fill_voids(section, strained, piece.divisions > 1)
         for section, name in beam_sections.items():
             if cause := coupling(self._definitions[section]):
                 raise self._definitions[section].error(
@@ -116,6 +121,35 @@ class Members:
                 )
         self._add_spare_sections()
         return members
+
+    def _voids(self, at: int) -> frozenset[str]:
+        """Those of A, J, Iy and Iz that give a frame no stiffness."""
+        void, modifiers = self._void[self._made_of[at][0]], self._modifiers.get(self._frames.names[at])
+        return (
+            void | {key for key in ("A", "J", "Iy", "Iz") if modifiers.get(key) == 0} if modifiers else void
+        )
+
+    def _releases(self, pieces: list[list[Piece]], loading: Loading) -> dict[str, Releases]:
+        """By member."""
+        frames, turning = self._frames, set(loading.turning)
+        releases: dict[str, Releases] = {}
+        hinged: dict[str, tuple[str, str]] = {}
+        for at, (name, strained) in enumerate(zip(frames.names, frames.strained.tolist(), strict=True)):
+            start, end = read_releases(self._released.get(name))
+            for piece in pieces[at]:
+                own = start if piece.start == 0 else (), end if piece.end == 1 else ()
+                releases[piece.name] = ends = with_voids(own, self._voids(at), strained)
+                if at in loading.turned or not is_hinged(ends, strained):
+                    turning.update(piece.nodes)
+                elif takes_torque(ends, strained):
+                    hinged[piece.name] = piece.nodes
+        if idle := never_twisted(hinged, turning):
+            releases |= {name: (("rx", *releases[name][0]), releases[name][1]) for name in idle}
+            self._export.warnings.append(
+                f"{self._export.source}: nothing can twist the pin-ended frames {some(idle)}, "
+                "so their torsion is released too; that changes no force"
+            )
+        return releases
 
     def _add_section(self, name: str) -> None:
         self.sections[name], self._void[name] = read_section(self._definitions[name])
@@ -136,12 +170,6 @@ class Members:
         for key, needed in zip(("J", "Iy", "Iz"), [strained[0] and divided, *strained[1:]], strict=True):
             if needed and "shape" not in section:
                 section.setdefault(key, 1e-12 * section["A"] ** 2)
-
-    def _releases(self, name: str) -> tuple[tuple[str, ...], ...]:
-        row = self._released.get(name)
-        if row is None:
-            return (), ()
-        return tuple(tuple(own for key, own in sap.RELEASES.items() if row.flag(key + end)) for end in "IJ")
 
     def _groups(self, pieces: list[list[Piece]]) -> dict[int, list[str]]:
         groups: dict[int, dict[str, None]] = {}
@@ -173,9 +201,8 @@ class Members:
             lengths = row.numbers(("LengthI", "LengthJ"))
             if row.number("RigidFactor", 0.0) and (any(lengths) or "LengthI" not in row):
                 raise _unsupported(row, "rigid end offsets")
-            if any(
-                length and released for length, released in zip(lengths, self._releases(name), strict=True)
-            ):
+            ends = zip(lengths, read_releases(self._released.get(name)), strict=True)
+            if any(length and released for length, released in ends):
                 raise _unsupported(row, "a release at the face of an end offset")
             flexible += [name] * any(lengths)
         if flexible:
@@ -187,29 +214,3 @@ class Members:
 
 def _unsupported(row: Row, what: str) -> InputError:
     return row.error(f"frame {row.text('Frame')!r} has {what}, which is not supported")
-
-
-def _with_voids(
-    start: tuple[str, ...], end: tuple[str, ...], void: frozenset[str], strained: list[bool]
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The releases, with those that stand for a stiffness of 0."""
-    if not void:
-        return start, end
-    first, second = set(start), set(end)
-    for key, freedom, needed in (("A", "ux", True), ("J", "rx", strained[0])):
-        if needed and key in void and freedom not in second:
-            first.add(freedom)
-    for (key, moment, shear), needed in zip(_PLANES, strained[1:], strict=True):
-        if needed and key in void:
-            first, second = ((side - {shear}) | {moment} for side in (first, second))
-    return tuple(sorted(first)), tuple(sorted(second))
-
-
-def _is_pin_ended(start: tuple[str, ...], end: tuple[str, ...], strained: list[bool]) -> bool:
-    """Whether the freedoms of the model can give it axial force and nothing else."""
-    either = start + end
-    if (strained[0] and "rx" not in either) or any(name[0] == "u" for name in either):
-        return False
-    return all(
-        either.count(moment) == 2 for moment, needed in zip(("ry", "rz"), strained[1:], strict=True) if needed
-    )

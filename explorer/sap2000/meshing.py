@@ -31,7 +31,7 @@ class Piece:
 
 def mesh(export: Export, joints: Joints, frames: Frames) -> list[list[Piece]]:
     """Each frame's pieces. New joints, where frames cross, are added to `joints`."""
-    _refuse_coincident(export, joints)
+    _warn_of_coincident(export, joints)
     # A frame that the table does not list has SAP2000's default: it is cut at the joints along it.
     at_joints, at_frames = np.ones(len(frames.names), bool), np.zeros(len(frames.names), bool)
     elements = [1.0] * len(frames.names)
@@ -52,6 +52,12 @@ def mesh(export: Export, joints: Joints, frames: Frames) -> list[list[Piece]]:
         if at not in stops:
             pieces.append([Piece(name, ends, 0.0, 1.0, math.ceil(elements[at] - 1e-9))])
             continue
+        for (a, first), (b, second) in pairwise(sorted(stops[at])):
+            if (b - a) * frames.lengths[at] <= joints.tolerance:
+                cause = (
+                    f"frame {name!r} passes the coincident joints {first!r} and {second!r}; divide it at one"
+                )
+                raise frames.rows[name].error(cause)
         labels = (label for number in count(1) if (label := f"{name}-{number}") not in taken)
         pieces.append(
             [
@@ -69,22 +75,20 @@ def mesh(export: Export, joints: Joints, frames: Frames) -> list[list[Piece]]:
     return pieces
 
 
-def _refuse_coincident(export: Export, joints: Joints) -> None:
-    """SAP2000 would make them one joint, unless their merge numbers differ."""
+def _warn_of_coincident(export: Export, joints: Joints) -> None:
+    """They stay apart, as in SAP2000's analysis. That may be a slip, unless their merge numbers differ."""
     rows = export.by_name(sap.MERGE_NUMBERS, "Joint", joints.points)
     numbers = {name: row.number("MergeNumber", 0.0) for name, row in rows.items()}
     names, apart = list(joints.points), 4 * joints.tolerance
     points = [(*point, apart * numbers.get(name, 0.0)) for name, point in joints.points.items()]
-    # Exact repeats go first: many of them would make the tree slow.
-    first: dict[tuple[float, ...], int] = {}
-    pairs = [(first[point], at) for at, point in enumerate(points) if first.setdefault(point, at) != at]
-    if not pairs:
-        distance, nearest = KDTree(points).query(points, k=[2])
-        pairs = [(at, nearest[at, 0]) for at in np.flatnonzero(distance < joints.tolerance).tolist()]
-    for earlier, later in pairs:
-        raise joints.rows[names[later]].error(
-            f"joints {names[earlier]!r} and {names[later]!r} coincide; merge them in SAP2000, "
-            "or give them different merge numbers"
+    # Only distinct points go into the tree: many repeats would make it slow.
+    distinct, which, repeats = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    gaps = KDTree(distinct).query(distinct, k=[2])[0][:, 0]
+    crowded = ((repeats > 1) | (gaps < joints.tolerance))[which.ravel()]
+    if crowded.any():
+        listed = some(names[at] for at in np.flatnonzero(crowded))
+        export.warnings.append(
+            f"{export.source}: the joints {listed} each coincide with another, but are not connected to it"
         )
 
 

@@ -99,10 +99,9 @@ def read_section(row: Row) -> tuple[Entries, frozenset[str]]:
     if row.strange:
         raise row.error(row.strangeness(sap.SECTIONS))
     drawn, computed = _shape(row)
-    if "Area" not in row and drawn:
-        stated = computed | shear_areas(drawn, computed["A"])
-    else:
-        stated = {"A": row.number("Area", check=v.positive)}
+    # SAP2000 works out from the shape what a row leaves unsaid.
+    stated = computed | shear_areas(drawn, computed["A"]) if drawn else {}
+    stated["A"] = row.number("Area", stated.get("A"), v.positive)
     stated |= {key: row.number(at, 0.0, v.not_negative) for key, at in sap.PROPERTIES.items() if at in row}
     for key, fields in _MODULI.items():
         if moduli := [abs(modulus) for modulus in row.numbers(fields) if modulus]:

@@ -14,17 +14,18 @@ from explorer.sap2000.cases import native_mass_source, read_cases, read_combinat
 from explorer.sap2000.export import Export, split_tables
 from explorer.sap2000.frames import Frames
 from explorer.sap2000.joints import Joints, native_support, read_diaphragms, read_masses, read_supports
-from explorer.sap2000.members import Members
+from explorer.sap2000.members import Loading, Members
 from explorer.sap2000.meshing import mesh
 from explorer.sap2000.native_loads import native_case
-from explorer.sap2000.patterns import Patterns
+from explorer.sap2000.patterns import Pattern, Patterns
 from explorer.sap2000.properties import Materials, read_units
 from workers.arrays import Flags
 from workers.structure import FREEDOMS
 
 
 def read_s2k(path: Path) -> Document:
-    text = read_text(path)
+    # An export is in its computer's code page, which in East Asia can pass for UTF-8 with a fault in it.
+    text = read_text(path, code_page_expected=True)
     with in_bulk():
         export = split_tables(text.content, str(path))
         data = _translate(export)
@@ -51,9 +52,8 @@ def _translate(export: Export) -> Entries:
     mass_source = native_mass_source(export, source, cases)
     applied = [patterns[name] for name in dict.fromkeys(name for parts in cases.values() for name in parts)]
     export.warnings += [warning for pattern in applied for warning in pattern.warnings()]
-    spans = [load for pattern in applied for load in pattern.spans if any(load.direction)]
-    turned = {load.frame for load in spans if any(load.direction[3:])}
-    turned |= {at for pattern in applied for at, heat in pattern.heat.items() if heat[1:].any()}
+    masses = read_masses(export, joints, materials, units) if source.added else {}
+    diaphragms = read_diaphragms(export, joints, supports, active)
 
     mass_unit = units.mass_scale if source.added else None
     document = {
@@ -65,10 +65,10 @@ def _translate(export: Export) -> Entries:
         "materials": materials.used,
         "sections": members.sections,
         "nodes": joints.points,
-        "members": members.native(pieces, {load.frame for load in spans}, turned, mass_unit),
+        "members": members.native(pieces, _loading(applied, masses, diaphragms), mass_unit),
         "supports": {name: native_support(support) for name, support in supports.items()},
-        "masses": read_masses(export, joints, materials, units) if source.added else {},
-        "diaphragms": read_diaphragms(export, joints),
+        "masses": masses,
+        "diaphragms": diaphragms,
         "load_cases": {
             name: native_case([(patterns[part], x) for part, x in parts.items()], pieces, frames.lengths)
             for name, parts in cases.items()
@@ -76,6 +76,21 @@ def _translate(export: Export) -> Entries:
         "combinations": combinations,
     }
     return {key: value for key, value in document.items() if value}
+
+
+def _loading(applied: list[Pattern], masses: Entries, diaphragms: Entries) -> Loading:
+    spans = [load for pattern in applied for load in pattern.spans if any(load.direction)]
+    turned = {load.frame for load in spans if any(load.direction[3:])}
+    turned |= {at for pattern in applied for at, heat in pattern.heat.items() if heat[1:].any()}
+    on_joints = (
+        item for pattern in applied for item in (*pattern.nodal.items(), *pattern.settlements.items())
+    )
+    turning = {joint for joint, components in on_joints if components[3:].any()}
+    turning |= {
+        joint for joint, mass in masses.items() if isinstance(mass, dict) and mass.keys() & FREEDOMS[3:]
+    }
+    turning.update(*(diaphragm["nodes"] for diaphragm in diaphragms.values()))
+    return Loading({load.frame for load in spans}, turned, turning)
 
 
 def _screen(export: Export) -> tuple[dict[str, str], dict[str, str]]:
@@ -94,6 +109,8 @@ def _screen(export: Export) -> tuple[dict[str, str], dict[str, str]]:
         wanted = ("case",) if of_cases else ("loadpat", "loadcase")
         of_loads = of_cases or "load" in key or key.startswith("auto")
         for row in block.rows():
+            if "OutputCase" in row:  # Results may be exported with the model.
+                break
             name = next((value for field, value in row.items() if fold(field) in wanted), None)
             if name is None or not of_loads:
                 match = (

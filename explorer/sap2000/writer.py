@@ -78,7 +78,7 @@ def _add_joints(draft: Draft, model: Model) -> None:
     draft.check_names("node", nodes.ids)
     for name, (x, y, z) in zip(nodes.ids, nodes.coordinates.tolist(), strict=True):
         draft.add(sap.JOINTS, Joint=name, CoordSys="GLOBAL", CoordType="Cartesian", XorR=x, Y=y, Z=z)
-    # Nodes that coincide stay apart only by their merge numbers.
+    # Merge numbers keep SAP2000 from joining nodes that coincide when the model is edited.
     tolerance = min(1e-3 / model.units.metres, float(structure.lengths.min()) / 100)
     draft.add(sap.TOLERANCES, MergeTol=tolerance)
     gaps, _ = KDTree(nodes.coordinates).query(nodes.coordinates, k=[2])

@@ -32,6 +32,46 @@ def test_files_as_they_are_saved(tmp_path, saved):
     assert load_model(path).document == exported(tmp_path, LOADED).document
 
 
+@pytest.mark.parametrize("code_page", ["gbk", "cp949", "cp1251"])
+def test_names_in_other_code_pages_stay_distinct(tmp_path, code_page):
+    names = [bytes([0xC4, last]).decode(code_page) for last in (0xA8, 0xAD, 0xB8, 0xE0)]
+    groups = [f"GroupName={name} ObjectType=Frame ObjectLabel=F" for name in names]
+    path = tmp_path / "model.s2k"
+    path.write_text(export_text({"GROUPS 2 - ASSIGNMENTS": groups}), encoding=code_page)
+    model = load_model(path)
+    assert len(model.groups) == 4
+    assert "read as Windows-1252" in model.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("spelt", "name"), [('"PIPE 2" STD"', 'PIPE 2" STD'), ('"ROD 1""', 'ROD 1"'), ('R1"', 'R1"')]
+)
+def test_inch_marks_in_names(tmp_path, spelt, name):
+    changes = {
+        SECTIONS: SECTION.replace("=S ", f"={spelt} ") + ' Notes="was 3" before"',
+        "FRAME SECTION ASSIGNMENTS": f"Frame=F AnalSect={spelt}",
+    }
+    assert exported(tmp_path, changes).document["members"]["F"]["section"] == name
+
+
+def test_a_shape_gives_the_properties_that_its_row_leaves_out(tmp_path):
+    row = "SectionName=S Material=M Shape=Circle t3=2"
+    stated = exported(tmp_path, {SECTIONS: f"{row} Area=3.14159265358979"}).document["sections"]["S"]
+    assert stated == pytest.approx(exported(tmp_path, {SECTIONS: row}).document["sections"]["S"])
+
+
+def test_no_case_is_made_up_beside_those_that_are_defined(tmp_path):
+    model = exported(tmp_path, {"LOAD CASE DEFINITIONS": "Case=MODAL Type=LinModal"})
+    assert model.structure.loads.names == ()
+    assert "no static load case applies the load patterns 'P'" in model.warnings[-1]
+
+
+def test_tension_only_frames_are_named(tmp_path):
+    changes = {"FRAME TENSION AND COMPRESSION LIMITS": "Frame=F TensLimit=No CompLimit=Yes Compression=0"}
+    (said,) = exported(tmp_path, changes).warnings
+    assert "'F' take both tension and compression" in said
+
+
 def test_the_names_of_old_versions(tmp_path):
     old = {
         "MATERIAL PROPERTIES 02 - BASIC MECHANICAL PROPERTIES": None,
@@ -73,7 +113,7 @@ def test_the_names_of_old_versions(tmp_path):
         ({SECTIONS: SECTION.replace("Area=2", "Area=-2")}, "Area: must be positive"),
         ({SECTIONS: SECTION.replace("I33=3", "I33=NaN")}, "I33: expected a finite number"),
         ({SECTIONS: SECTION + " Area=3"}, "Area: is given twice"),
-        ({SECTIONS: SECTION + " stray"}, "expected Field=Value, found 'stray'"),
+        ({SECTIONS: SECTION + ' Notes="a" stray GUID="b"'}, "expected Field=Value, found 'stray'"),
         ({SECTIONS: SECTION.replace("Area=2", "Area=2,000")}, "2,000 is ambiguous"),
         ({"FRAME SECTION ASSIGNMENTS": "Frame=F AnalSect=None"}, "'F' has no section"),
         ({"FRAME INSERTION POINT ASSIGNMENTS": 'Frame=F CardinalPt="8 (top center)"'}, "top center"),
@@ -83,7 +123,10 @@ def test_the_names_of_old_versions(tmp_path):
             'line 17, table "CONN.*free to slide',
         ),
         ({"+JOINT COORDINATES": "Joint=B XorR=9 Y=0 Z=0"}, "'B' is repeated from line 14"),
-        ({"+JOINT COORDINATES": "Joint=C XorR=4 Y=0 Z=1e-9"}, "joints 'B' and 'C' coincide"),
+        (
+            {"+JOINT COORDINATES": ["Joint=C XorR=2 Y=0 Z=0", "Joint=D XorR=2 Y=0 Z=0"]},
+            "'F' passes the coincident joints 'C' and 'D'",
+        ),
         ({"JOINT LOADS - FORCE": "Joint=B LoadPat=Q F1=1"}, "unknown load pattern 'Q'"),
         ({"PROGRAM CONTROL": None}, "with the units, is missing"),
         ({"PROGRAM CONTROL": 'CurrUnits="KN, yd, C"'}, "unknown unit of length"),
@@ -148,7 +191,7 @@ def test_what_is_not_in_use_is_no_obstacle(tmp_path):
         "AREA SECTION PROPERTIES": "Section=ASEC1 Thickness=1",
         "CONSTRAINT DEFINITIONS - BODY": "Name=BODY1",
         "FRAME INSERTION POINT ASSIGNMENTS": 'Frame=F CardinalPt="8 (top center)" Transform=No NewThing=No',
-        "JOINT DISPLACEMENTS": "Joint=B OutputCase=P U1=1",
+        "FRAME HINGE STATES": "Frame=F OutputCase=P M3=1",
     }
     model = exported(tmp_path, changes)
     assert (list(model.document["sections"]), model.warnings) == (["S", "SPARE"], ())

@@ -143,7 +143,7 @@ def test_a_shape_without_properties(tmp_path):
     ("changes", "kind"),
     [
         ({RELEASES: "Frame=F TI=Yes M2I=Yes M3I=Yes M2J=Yes M3J=Yes"}, "truss"),
-        ({RELEASES: "Frame=F M2I=Yes M3I=Yes M2J=Yes M3J=Yes"}, "beam"),
+        ({RELEASES: "Frame=F M2I=Yes M3I=Yes M2J=Yes M3J=Yes"} | at_tip(1, "Moment"), "beam"),
         ({RELEASES: "Frame=F M3I=Yes M3J=Yes"} | PLANE, "truss"),
         ({RELEASES: "Frame=F M3I=Yes M3J=Yes"} | PLANE | at_tip(2), "beam"),
         ({SECTIONS: "SectionName=S Material=M Area=2 TorsConst=0 I33=0 I22=0"}, "truss"),
@@ -267,3 +267,58 @@ def test_a_diaphragm_on_several_levels(tmp_path):
         FORCE: "Joint=E LoadPat=P F1=1",
     }
     assert solved(tmp_path, changes)[0]["G"][0] == pytest.approx(6**3 / (6 * E * I33))
+
+
+def framed(points, frames):
+    """Joints with one-letter names, and frames named for their two joints."""
+    return {
+        "JOINT COORDINATES": [f"Joint={name} XorR={x} Y={y} Z={z}" for name, (x, y, z) in points.items()],
+        "CONNECTIVITY - FRAME": [f"Frame={a}{b} JointI={a} JointJ={b}" for a, b in frames],
+        "FRAME SECTION ASSIGNMENTS": [f"Frame={name} AnalSect=S" for name in frames],
+    }
+
+
+@pytest.mark.parametrize("gap", [0, 1e-9])
+def test_coincident_joints_stay_apart(tmp_path, gap):
+    changes = framed({"A": (0, 0, 0), "B": (4, 0, 0), "C": (4, 0, gap), "D": (8, 0, 0)}, ["AB", "CD"]) | {
+        "+JOINT RESTRAINT ASSIGNMENTS": f"Joint=D {FIXED}",
+        FORCE: "Joint=B LoadPat=P F3=1",
+    }
+    moves, _ = solved(tmp_path, changes)
+    assert (moves["B"][2], moves["C"][2]) == pytest.approx((STRONG, 0))
+    (said,) = exported(tmp_path, changes).warnings
+    assert "'B', 'C' each coincide" in said
+    assert not exported(
+        tmp_path, changes | {"JOINT MERGE NUMBER ASSIGNMENTS": "Joint=C MergeNumber=1"}
+    ).warnings
+
+
+def tripod(held):
+    legs = ["AD", "BD", "CD"]
+    return framed({"A": (4, 0, 0), "B": (0, 4, 0), "C": (0, 0, 4), "D": (0, 0, 0)}, legs) | {
+        "JOINT RESTRAINT ASSIGNMENTS": [f"Joint={name} {held}" for name in "ABC"],
+        RELEASES: [f"Frame={name} M2I=Yes M3I=Yes M2J=Yes M3J=Yes" for name in legs],
+    }
+
+
+def test_a_truss_whose_torsion_is_not_released_is_no_mechanism(tmp_path):
+    changes = tripod("U1=Yes U2=Yes U3=Yes") | {FORCE: "Joint=D LoadPat=P F1=1 F2=2 F3=3"}
+    assert solved(tmp_path, changes)[0]["D"] == pytest.approx(np.array([1, 2, 3]) * L / (E * AREA))
+    (said,) = exported(tmp_path, changes).warnings
+    assert "'AD', 'BD', 'CD', so their torsion is released" in said
+
+
+def test_pin_ended_frames_keep_the_torsion_that_a_moment_needs(tmp_path):
+    moves, _ = solved(tmp_path, tripod(FIXED) | {FORCE: "Joint=D LoadPat=P M2=1"})
+    assert moves["D"][3:] == pytest.approx([0, L / (G * TORSION), 0])
+
+
+def test_a_diaphragm_among_the_supports_holds_their_rotation(tmp_path):
+    changes = {
+        "JOINT RESTRAINT ASSIGNMENTS": [f"Joint={name} U1=Yes U2=Yes U3=Yes R1=Yes" for name in "AB"],
+        "CONSTRAINT DEFINITIONS - DIAPHRAGM": "Name=BASE Axis=Z",
+        "JOINT CONSTRAINT ASSIGNMENTS": ["Joint=A Constraint=BASE", "Joint=B Constraint=BASE"],
+        SPREAD: "Frame=F LoadPat=P Dir=Y FOverLA=1 FOverLB=1",
+    }
+    assert solved(tmp_path, changes)[1]["A"][5] == pytest.approx(-(L**2) / 12)
+    assert "'BASE' is left out" in exported(tmp_path, changes).warnings[0]
