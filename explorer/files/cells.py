@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -13,12 +13,16 @@ from typing import TypeAlias
 
 from explorer.errors import InputError
 from explorer.files import values as v
-from explorer.files.places import Invalid, shown
+from explorer.files.places import Invalid, fold, shown
 from explorer.files.text import read_text
 
 #: A row's number in its file, from 1, and its cells.
 Row: TypeAlias = tuple[int, list[str]]
 
+#: Columns for the engineer's own words.
+_REMARKS = frozenset(("note", "notes", "comment", "comments", "remark", "remarks", "description"))
+REMARKS_HINT = " (remarks go under 'notes')"
+_TOTAL = re.compile(r"(?:grand ?)?totals?:?|sum:?|summe:?|σ", re.IGNORECASE)
 _SEPARATORS = ",;\t|"
 _TITLE_ROWS = 50
 _SPACED = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
@@ -55,6 +59,36 @@ class Sheet:
         if _WITH_COMMA.fullmatch(text):
             return v.number(text.replace(".", "").replace(",", "."))
         return v.number(text.replace(",", "") if _WITH_POINT.fullmatch(text) else text)
+
+    def with_units_row(self, is_unit: Callable[[str, str], bool]) -> "Sheet":
+        """Moves a first row of units into the headings. `is_unit` takes a heading and the text under it."""
+        units = [cell.strip("[]()") for cell in self.rows[0][1]] if self.rows else []
+        given = [
+            (heading, unit) for heading, unit in zip(self.header, units, strict=False) if unit.strip("-")
+        ]
+        if not any(units) or not all(is_unit(heading, unit) for heading, unit in given):
+            return self
+        header = [f"{a} [{b}]" if (a, b) in given else a for a, b in zip(self.header, units, strict=True)]
+        return replace(self, header=header, rows=self.rows[1:])
+
+    def without_totals(self) -> "Sheet":
+        """Drops a last row that is labelled as a total and holds the sums of its columns."""
+        if len(self.rows) < 2:
+            return self
+        *above, (row, cells) = self.rows
+        label, *sums = (at for at, cell in enumerate(cells) if cell)
+        if not sums or not _TOTAL.fullmatch(cells[label]):
+            return self
+        try:
+            for at in sums:
+                parts = [self.number(other[at]) for _, other in above if other[at]]
+                # The cells may be rounded, though their sum was not.
+                if abs(sum(parts) - self.number(cells[at])) > 0.01 * sum(map(abs, parts)):
+                    return self
+        except Invalid:
+            return self
+        said = f"{self.source}, row {row}: is left out, as the total of the rows above"
+        return replace(self, rows=above, warnings=(*self.warnings, said))
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
@@ -99,7 +133,7 @@ def sheet_from_rows(
     separator: str = ",",
     warnings: tuple[str, ...] = (),
 ) -> Sheet:
-    """Finds the header among any rows of text, and drops the titles above it and what is empty."""
+    """Finds the header among any rows of text, and drops the titles above it, remarks and what is empty."""
     trimmed = ((number, [cell.strip() for cell in cells]) for number, cells in numbered)
     rows = [(number, cells) for number, cells in trimmed if any(cells)]
     if not rows:
@@ -111,7 +145,11 @@ def sheet_from_rows(
             hint = "; decimal commas need semicolons between the cells" if separator == "," else ""
             raise InputError(f"{source}, row {number}: has more cells than the header's {len(header)}{hint}")
     kept = [at for at, name in enumerate(header) if name or any(any(cells[at : at + 1]) for _, cells in rows)]
+    kept = [at for at in kept if fold(header[at]) not in _REMARKS or is_column(header[at])]
+    if not kept:
+        raise InputError(f"{source}: has nothing but remarks")
     rows = [(number, [cells[at] if at < len(cells) else "" for at in kept]) for number, cells in rows]
+    rows = [(number, cells) for number, cells in rows if any(cells)]
     return Sheet(source, header_row, [header[at] for at in kept], rows, separator, warnings)
 
 

@@ -17,7 +17,8 @@ from explorer.model.units import METRES
 #: The power of length in each column of numbers.
 _POWERS: dict[str, int] = dict(zip(schema.PROPERTIES, LENGTH_POWERS.tolist(), strict=False))
 _POWERS |= dict.fromkeys(schema.DIMENSIONS, 1)
-_key = v.keyword("column", ("name", "shape", "round", *_POWERS), {"section": "name"})
+_OTHER_NAMES = dict.fromkeys(("id", "section", "profile", "designation"), "name") | {"area": "A", "It": "J"}
+_key = v.keyword("column", ("name", "shape", "round", *_POWERS), _OTHER_NAMES)
 #: A heading with its own unit: A [cm2], Iy (cm⁴) or h_mm.
 _WITH_UNIT = re.compile(r"(\w+?)[ _]?[\[( _]([a-z]{1,2})\^?([234²³⁴]?)[\])]?", re.IGNORECASE)
 
@@ -41,6 +42,7 @@ def inline_catalogues(document: Entries, folder: Path | None) -> tuple[Entries, 
                 sheet = read_csv(folder / entry["file"], _is_column)
             except InputError as error:
                 raise Invalid(str(error)) from None
+        sheet = sheet.with_units_row(lambda heading, unit: _is_column(f"{heading} [{unit}]")).without_totals()
         sections = document.setdefault("sections", {})
         _add_rows(sheet, sections, family, entry.get("units", length), length)
         warnings += sheet.warnings

@@ -1,5 +1,6 @@
 """The user's own designs, from CSV or Parquet."""
 
+import logging
 from collections.abc import Callable, Sequence
 from os import PathLike
 from os.path import isdir
@@ -28,6 +29,8 @@ def read_designs(study: Study, path: str | PathLike[str]) -> Floats:
         header, rows = _parquet(path)
         return _encode(encoder, str(path), None, header, rows, v.number)
     sheet = read_csv(path, lambda heading: encoder.column(heading) is not None)
+    for warning in sheet.warnings:
+        logging.getLogger("loadpath").warning("%s", warning)
     header = list(sheet.header)
     if not header[0] and all(cells[0].isdigit() for _, cells in sheet.rows):
         header[0] = _INDEX_COLUMNS[1]

@@ -14,7 +14,7 @@ from explorer.files.documents import in_bulk
 from explorer.files.places import Document
 from explorer.files.writing import replacing
 from explorer.tables.book import Book
-from explorer.tables.layout import layout_named
+from explorer.tables.layout import MEMBERS, NODES, layout_named
 from explorer.tables.reading import read_book
 from explorer.tables.table import FORMULA, Table, is_column
 from explorer.tables.writing import as_tables
@@ -40,6 +40,8 @@ def write_folder(document: Mapping[str, Any], folder: Path) -> None:
         raise InputError(f"{folder}: is a file; a model in CSV files needs a folder")
     grids = {folder / f"{name}.csv": grid for name, grid in as_tables(document, str(folder)).items()}
     before = [path for path in _table_files(folder) if layout_named(path.stem)] if folder.exists() else []
+    if before and not {NODES, MEMBERS} <= {layout_named(path.stem) for path in before}:
+        raise InputError(f"{before[0]}: is no part of a model, and would be lost; choose another folder")
     with ExitStack() as drafts:  # No file takes its place until all are written.
         for path, grid in grids.items():
             rows = [[_text(cell) for cell in row] for row in grid]

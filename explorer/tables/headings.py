@@ -47,6 +47,19 @@ def heading(text: str, layout: Layout) -> Heading | None:
     return None
 
 
+def is_unit(text: str, unit: str, layout: Layout) -> bool:
+    """Whether `unit` suits the column of numbers with the heading `text`, which has none of its own."""
+    found = heading(text, layout)
+    wanted = layout.columns[found.column] if found and found.unit is None else None
+    if found is None or wanted is None or unit == "1":
+        return False
+    try:
+        scale(Heading(found.column, _normal(unit)), wanted, Units())
+    except Invalid:
+        return False
+    return True
+
+
 def _normal(unit: str) -> str:
     return unicodedata.normalize("NFKC", unit).strip().lower()
 

@@ -19,8 +19,6 @@ FORCES, MOMENTS = ("Fx", "Fy", "Fz"), ("Mx", "My", "Mz")
 SPREAD, SPREAD_AT_END = ("wx", "wy", "wz"), ("end_wx", "end_wy", "end_wz")
 SPRINGS = ("kx", "ky", "kz", "krx", "kry", "krz")
 MODIFIERS = {name: f"{name}_modifier" for name in schema.MODIFIERS}
-#: Columns for the engineer's own words.
-REMARKS = frozenset(("note", "notes", "comment", "comments", "remark", "remarks", "description"))
 
 
 def vector(name: str) -> tuple[str, ...]:
@@ -189,20 +187,9 @@ COMBINATIONS = Layout(
 
 #: In the order in which they are written.
 LAYOUTS = (
-    *(
-        SETTINGS,
-        UNITS,
-        MATERIALS,
-        SECTIONS,
-        NODES,
-        MEMBERS,
-        GROUPS,
-        SUPPORTS,
-        MASSES,
-        MASS_SOURCE,
-        DIAPHRAGMS,
-    ),
-    *(SUBSTRUCTURES, CASES, LOADS, DISTRIBUTED, POINT, SETTLEMENTS, TEMPERATURES, COMBINATIONS),
+    *(SETTINGS, UNITS, MATERIALS, SECTIONS, NODES, MEMBERS, GROUPS, SUPPORTS),
+    *(MASSES, MASS_SOURCE, DIAPHRAGMS, SUBSTRUCTURES),
+    *(CASES, LOADS, DISTRIBUTED, POINT, SETTLEMENTS, TEMPERATURES, COMBINATIONS),
 )
 _BY_NAME = {
     spelling: layout

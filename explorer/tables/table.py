@@ -3,15 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from explorer.errors import InputError
 from explorer.files import values as v
-from explorer.files.cells import Sheet, in_cell
-from explorer.files.places import Invalid, fold, unknown
+from explorer.files.cells import REMARKS_HINT, Sheet, in_cell
+from explorer.files.places import Invalid, unknown
 from explorer.model.units import Units
 from explorer.tables import layout as tables
-from explorer.tables.headings import Heading, heading, scale
+from explorer.tables.headings import Heading, heading, is_unit, scale
 from explorer.tables.layout import Layout
 
 #: Text that a spreadsheet would run as a formula. An apostrophe before it guards it.
@@ -41,22 +42,22 @@ class Table:
     scales: dict[str, float] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
-        layout, header = self.layout, self.sheet.header
+        layout = self.layout
+        self.sheet = self.sheet.with_units_row(partial(is_unit, layout=layout))
+        if layout not in (tables.CASES, tables.COMBINATIONS, tables.MASS_SOURCE):  # A case may be "Total".
+            self.sheet = self.sheet.without_totals()
+        header = self.sheet.header
         found = [heading(text, layout) for text in header]
         wide = layout is tables.COMBINATIONS and Heading("factor") not in found
         with self.sheet.blamed(self.sheet.header_row):
             for at, (text, known) in enumerate(zip(header, found, strict=True)):
-                if fold(text) in tables.REMARKS:
-                    continue
                 if not text:
                     raise Invalid("has cells but no heading", at + 1)
                 if wide and (not known or "id" in self.columns):
                     self.cases.append(unguarded(text))
                     known = Heading(f"case {self.cases[-1]}")
                 if known is None:
-                    raise Invalid(
-                        f"{unknown('column', text, layout.columns)} (remarks go under 'notes')", text
-                    )
+                    raise Invalid(unknown("column", text, layout.columns) + REMARKS_HINT, text)
                 if self.columns.setdefault(known.column, at) != at:
                     raise Invalid(f"{known.column!r} is given twice", text)
                 self.headings[known.column] = known

@@ -217,6 +217,14 @@ def test_own_catalogues_are_converted_and_inlined(tmp_path):
         model_from_document(document)
 
 
+def test_a_catalogue_with_a_row_of_units_remarks_and_a_total(tmp_path):
+    (tmp_path / "stock.csv").write_text("Profile,Area,Remarks\n-,cm2,\nL50,4.8,new\nL60,6.9,\nTotal,11.71,")
+    model = model_from_document(frame({"catalogues.stock": {"file": "stock.csv"}}), folder=tmp_path)
+    areas = {section.name: section.entries["A"] for section in model.library.family("stock")}
+    assert areas == pytest.approx({"L50": 4.8e-4, "L60": 6.9e-4})
+    assert "row 5: is left out" in model.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("table", "cause"),
     [

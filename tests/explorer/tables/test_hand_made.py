@@ -69,10 +69,18 @@ def assert_is_the_truss(model):
         },
         {"units": "length,force\nm,N", "loads": "Load case,Joint,Fy_kN,Fz\nsnow,3,-1.5,0"},
         {"loads": "case,node,Fy\nsnow,3,-1000\nsnow,3,-500"},
+        {"sections": "id,A\n-,[cm²]\nrod,10", "materials": "id,E,nu\n,GPa,-\nsteel,200,0.3"},
+        {"loads": "case,node,Fy,notes\nsnow,3,-1500,\nTotal,,-1500,\n,,,checked"},
     ],
 )
 def test_spellings_of_one_truss(tmp_path, changes):
     assert_is_the_truss(in_folder(tmp_path, changes))
+
+
+def test_total_can_be_a_name(tmp_path):
+    changes = {"nodes": TRUSS["nodes"] + "\nTotal,5,5", "combinations": "id,snow\nhalf,1\nTotal,1"}
+    document = in_folder(tmp_path, changes).document
+    assert "Total" in document["nodes"].keys() & document["combinations"].keys()
 
 
 def test_a_workbook_with_titles_and_numbers_for_ids(tmp_path):
@@ -107,6 +115,7 @@ def test_short_forms_of_loads_springs_and_combinations(tmp_path):
     ("changes", "warning"),
     [
         ({"sections": "id,A,Iy\nrod,1,1"}, "no column 'type'"),
+        ({"nodes": TRUSS["nodes"] + "\nSum,12,3"}, "nodes.csv, row 5: is left out, as the total"),
         ({"costs": "a,b\n1,2"}, "costs.csv: is not read"),
         ({"load_cases": "id\nsnw"}, "'snow' is added.*did you mean 'snw'"),
     ],

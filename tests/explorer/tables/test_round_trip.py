@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from explorer.cli import main
+from explorer.errors import InputError
 from explorer.model import load_model, model_from_document, write_model
 from tests import documents, models
 from tests.exports import every_feature
@@ -106,3 +107,10 @@ def test_the_command(tmp_path, capsys):
         code, said = convert("a.yaml", target)
         assert (code, cause in said) == (2, True)
     assert (tmp_path / "a.yaml").read_text() == documents.FRAME
+
+
+def test_a_table_that_is_no_part_of_a_model_is_not_replaced(tmp_path):
+    (tmp_path / "profiles.csv").write_text("name,A")
+    with pytest.raises(InputError, match=r"profiles\.csv: is no part of a model"):
+        write_model(every_feature(2), tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["profiles.csv"]
