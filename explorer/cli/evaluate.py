@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from explorer.cli.design_table import format_designs
-from explorer.cli.options import AsJson, Eigensolver, Method, StudyFile, chosen_solvers
-from explorer.cli.output import print_json, say
+from explorer.cli.options import AsJson, Eigensolver, Method, StudyFile, study_with_flags
+from explorer.cli.output import print_json
 
 
 def evaluate(
@@ -22,13 +22,10 @@ def evaluate(
     """Score designs of your own."""
     from explorer.run.evaluate import evaluate_designs
     from explorer.store.identity import describe_columns
-    from explorer.study import load_study, read_designs
+    from explorer.study import read_designs
 
-    study = load_study(file)
-    for warning in study.warnings:
-        say(f"warning: {warning}")
-    solvers = chosen_solvers(study.settings.solvers, method, eigensolver)
-    rows = evaluate_designs(study, read_designs(study, designs), solvers)
+    study = study_with_flags(file, method=method, eigensolver=eigensolver)
+    rows = evaluate_designs(study, read_designs(study, designs))
     if as_json:
         print_json(rows)
     else:

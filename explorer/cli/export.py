@@ -7,7 +7,6 @@ import typer
 
 from explorer.cli.options import StoreFolder
 from explorer.cli.output import say
-from explorer.errors import InputError
 
 
 def export(
@@ -18,15 +17,10 @@ def export(
     ],
 ) -> None:
     """Write one design as a model."""
-    from explorer.model import write_model
+    from explorer import api
     from explorer.store import open_store
-    from explorer.store.layout import Folder
 
-    store = open_store(folder)
-    if Folder(folder).owns(output):
-        raise InputError(f"{output}: this belongs to the store itself. Choose another name.")
-    row = store.design(design_id)
-    write_model(store.study.design_document(store.study.encode(row)), output)
+    row = api.export(open_store(folder), design_id, output)
     if not row["feasible"]:
         say(f"warning: this design is not feasible: {row['reason'] or 'it exceeds a bound'}")
     say(f"Wrote design {row['design_id']} to {output}")

@@ -1,17 +1,17 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from explorer.cli.output import say
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
-    from workers.problem import Solvers
+    from explorer.study import Study
 
 StoreFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `run` wrote to.")]
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")]
@@ -30,11 +30,17 @@ def check_choice(flag: str, value: str | None, choices: Collection[str]) -> None
         raise InputError(f"{flag}: '{value}' is not one of {', '.join(choices)}.{hint}")
 
 
-def chosen_solvers(solvers: "Solvers", method: str | None, eigensolver: str | None) -> "Solvers":
-    """`solvers` with what `--method` and `--eigensolver` say."""
-    from workers.modal import EIGENSOLVERS
-    from workers.reanalysis import METHODS
+def study_with_flags(file: Path, **flags: object) -> "Study":
+    """The study in `file`, with the flags that were given in place of its `search` settings."""
+    from explorer.study import load_study, with_search
 
-    check_choice("--method", method, METHODS)
-    check_choice("--eigensolver", eigensolver, EIGENSOLVERS)
-    return replace(solvers, method=method or solvers.method, eigensolver=eigensolver or solvers.eigensolver)
+    study = load_study(file)
+    for warning in study.warnings:
+        say(f"warning: {warning}")
+    for name, value in flags.items():
+        try:
+            study = with_search(study, **{name: value})
+        except InputError as error:
+            cause = str(error).removeprefix(f"search: {name}: ")
+            raise InputError(f"--{name.replace('_', '-')}: {cause}") from None
+    return study

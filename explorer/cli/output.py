@@ -8,6 +8,7 @@ import logging
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
 from typing import Any
@@ -36,7 +37,8 @@ def print_json(value: Any) -> None:
 
 def say(message: str = "") -> None:
     """Tell the user something that is not a result."""
-    print(message, file=sys.stderr, flush=True)
+    with suppress(OSError):  # A log that cannot be written must not end a run.
+        print(message, file=sys.stderr, flush=True)
 
 
 class MessageHandler(logging.Handler):

@@ -1,14 +1,12 @@
 """`loadpath run`"""
 
-import math
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from explorer.cli.closing import closing_summary
-from explorer.cli.options import AsJson, Eigensolver, Method, StudyFile, check_choice, chosen_solvers
+from explorer.cli.options import AsJson, Eigensolver, Method, StudyFile, study_with_flags
 from explorer.cli.output import print_json, say
 from explorer.cli.progress import progress_display
 from explorer.cli.signals import stop_on_signals
@@ -51,35 +49,25 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run a study, or carry on the one in DIR."""
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InputError(f"--time-limit: give a number of seconds above 0, not {time_limit:g}.")
     if workers is not None and scheduler is not None:
         raise InputError("--workers starts a local cluster and --scheduler uses another. Give one of them.")
     with stop_on_signals() as stop:
         from explorer.run import run_study
-        from explorer.settings import SAMPLERS
-        from explorer.study import load_study
 
-        check_choice("--sampler", sampler, SAMPLERS)
-        study = load_study(file)
-        for warning in study.warnings:
-            say(f"warning: {warning}")
-        given = {
-            "trials": trials,
-            "analyses": analyses,
-            "time_limit": time_limit,
-            "seed": seed,
-            "sampler": sampler,
-            "refine": refine,
-        }
-        settings = replace(
-            study.settings,
-            solvers=chosen_solvers(study.settings.solvers, method, eigensolver),
-            **{name: value for name, value in given.items() if value is not None},  # type: ignore[arg-type]
+        study = study_with_flags(
+            file,
+            trials=trials,
+            analyses=analyses,
+            time_limit=time_limit,
+            seed=seed,
+            sampler=sampler,
+            refine=refine,
+            method=method,
+            eigensolver=eigensolver,
         )
         with progress_display() as show:
             summary = run_study(
-                replace(study, settings=settings),
+                study,
                 out or default_store(file),
                 workers=workers,
                 scheduler=scheduler,

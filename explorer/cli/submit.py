@@ -1,12 +1,13 @@
 """`loadpath submit`"""
 
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from explorer.cli.options import AsJson, StudyFile
+from explorer.cli.options import AsJson, StudyFile, study_with_flags
 from explorer.cli.output import counted, duration, print_json, say
 from explorer.cli.progress import progress_display
 from explorer.cli.serve import HOST, PORT
@@ -42,22 +43,18 @@ def submit(
     """Send a study to the job service."""
     from explorer.service import tokens
     from explorer.service.client import ServiceClient
-    from explorer.study import load_study
 
     if cron is not None and wait:
         raise InputError("--wait follows one job, and --cron makes a schedule. Give one of them.")
     if cron is None and timezone is not None:
         raise InputError("--timezone belongs to a schedule. Give --cron as well.")
-    if time_limit is not None and not 0 < time_limit < float("inf"):
-        raise InputError(f"--time-limit: expected a number of seconds above 0, not {time_limit:g}.")
     token = tokens.from_file(token_file) if token_file else tokens.from_environment()
     if token is None:
         raise InputError("The service needs its token. Set LOADPATH_TOKEN, or give --token-file.")
     with closing(ServiceClient(url, token)) as client:
-        study = load_study(file)
-        for warning in study.warnings:
-            say(f"warning: {warning}")
-        body = _body(study, {"trials": trials, "time_limit": time_limit, "seed": seed})
+        flags = {"trials": trials, "time_limit": time_limit, "seed": seed}
+        study = study_with_flags(file, **flags)
+        body = _body(study, flags)
         if cron is None:
             reply = client.post("/jobs", body)
             say(f"Queued as {client.url}/jobs/{reply['id']}")
@@ -75,7 +72,7 @@ def submit(
         print(reply["id"])
 
 
-def _body(study: "Study", search: dict[str, object]) -> dict[str, Any]:
+def _body(study: "Study", search: Mapping[str, object]) -> dict[str, Any]:
     """The model goes in the native format, with the sections of its own catalogues in it."""
     given = {key: value for key, value in search.items() if value is not None}
     document = {**study.document, "search": study.document.get("search", {}) | given}

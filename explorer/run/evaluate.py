@@ -11,18 +11,15 @@ from explorer.study import Study
 from workers.arrays import Floats
 from workers.evaluator import Evaluator
 from workers.jobs import Score
-from workers.problem import Solvers
 
 
-def evaluate_designs(
-    study: Study, xs: Iterable[Floats], solvers: Solvers | None = None
-) -> list[dict[str, Any]]:
+def evaluate_designs(study: Study, xs: Iterable[Floats]) -> list[dict[str, Any]]:
     """A row as in the store for each design vector, in order. `trial` is the design's place, from 0."""
     problem = study.problem
     scores: dict[str, Score] = {}
     rows = []
     with threadpool_limits(1):
-        evaluator = Evaluator(problem, solvers or study.settings.solvers)
+        evaluator = Evaluator(problem, study.settings.solvers)
         for place, x in enumerate(xs):
             design_id = problem.design_id(x)
             if design_id not in scores:
