@@ -14,8 +14,9 @@ import pyarrow.parquet as pq
 
 from explorer.store.rows import Row
 from explorer.study import study_from_documents
+from workers.evaluator import Evaluator
 from workers.jobs import Score
-from workers.problem import Area
+from workers.problem import Problem
 
 ROOT = Path(__file__).parents[1]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
@@ -90,27 +91,36 @@ def made_up_row(study, x, values, *, trial=0, feasible=True, violation=0.0, stat
 
 
 @dataclass(frozen=True, eq=False)
-class RiggedArea(Area):
-    """Misbehaves in any process that analyses an area within the band."""
+class RiggedProblem(Problem):
+    """Misbehaves in any process that scores a design whose first variable is within the band."""
 
-    trouble: str
-    band: tuple[float, float]
+    trouble: str = "0"
+    band: tuple[float, float] = (0, 1)
 
-    def write(self, draft, at, x):
-        if self.band[0] < self.label(x.real) < self.band[1]:
+    def misbehave(self, x):
+        if self.band[0] < self.labels(x)[0] < self.band[1]:
             if self.trouble == "die":
                 os._exit(9)
             if self.trouble == "raise":
                 raise RuntimeError("rigged")
             time.sleep(float(self.trouble))
-        super().write(draft, at, x)
+
+
+def _score_or_misbehave(evaluator, analysis, score=Evaluator.score_analysis):
+    if isinstance(evaluator.problem, RiggedProblem):
+        evaluator.problem.misbehave(analysis.x)
+    return score(evaluator, analysis)
+
+
+# Done on import, because that is all that a worker does with this module, as it unpickles the problem.
+Evaluator.score_analysis = _score_or_misbehave
 
 
 def rigged(study, trouble, band=(0, 1)):
     """`study`, whose first variable makes a design `die`, `raise`, or sleep for so many seconds."""
-    first, *others = study.problem.variables
-    first = RiggedArea(first.name, first.domain, first.start, first.targets, str(trouble), band)
-    return replace(study, problem=replace(study.problem, variables=(first, *others)))
+    plain = study.problem
+    problem = RiggedProblem(plain.structure, plain.variables, plain.goals, trouble=str(trouble), band=band)
+    return replace(study, problem=problem)
 
 
 def stored(out):

@@ -59,4 +59,6 @@ def _best(progress: "Progress") -> str:
     if not progress.best:
         return "no feasible design yet"
     values = ", ".join(f"{cell(name)} {cell(value)}" for name, value in progress.best.items())
-    return f"best {values}" + (f" ({progress.front:,} on the front)" if len(progress.best) > 1 else "")
+    if len(progress.best) == 1:
+        return f"best {values}"
+    return f"best {values}; {progress.front:,} on the front, hypervolume {cell(progress.hypervolume)}"

@@ -38,4 +38,6 @@ def status(folder: StoreFolder, as_json: AsJson = False) -> None:
     if state["front"]:
         facts["Front"] = counted(state["front"], "design")
         facts["Best"] = ", ".join(f"{cell(name)} {cell(value)}" for name, value in state["best"].items())
+    if state["hypervolume"] is not None:
+        facts["Hypervolume"] = cell(state["hypervolume"])
     print(format_facts(facts))

@@ -25,6 +25,8 @@ FLUSH_SECONDS = 2.0
 _PROGRESS_SECONDS = 0.25
 #: A guess at how many updates cost as much as one fresh analysis, to leave time for checking the front.
 _CHECK_COST = 50.0
+#: The most of the coordinator's time that measuring the front may take.
+_HYPERVOLUME_SHARE = 0.02
 
 
 class Exploration:
@@ -52,6 +54,8 @@ class Exploration:
         self._fraction_before = self.search.progress or 0.0
         self._began = self._flushed = self._shown = clock.elapsed
         self._reserve = 0.0
+        self._hypervolume: float | None = None
+        self._hypervolume_due = 0.0
         self.stopped = False
 
     def propose(self) -> Job | None:
@@ -78,7 +82,7 @@ class Exploration:
             self.flush()
         if now - self._shown >= _PROGRESS_SECONDS:
             self._shown = now
-            progress = self.show()
+            progress = self._show()
             each = _CHECK_COST * self._load.solver / max(1, self._load.designs)
             needed = 0.2 + each * (1 + progress.front / self._load.threads) if progress.front else 0.0
             self._reserve = min(needed, 0.1 * self._clock.limit)
@@ -100,7 +104,13 @@ class Exploration:
         self._flushed = self._clock.elapsed
         self.store_seconds += perf_counter() - start
 
-    def show(self) -> Progress:
+    def conclude(self) -> Progress:
+        """Store every design, and tell the caller the final figures."""
+        self._hypervolume_due = 0.0
+        self.flush()
+        return self._show()
+
+    def _show(self) -> Progress:
         progress = self.progress()
         if self._on_progress:
             self._on_progress(progress)
@@ -133,7 +143,15 @@ class Exploration:
                 goal.name: float(goal.sense * np.min(goal.sense * front[:, i]))
                 for i, goal in enumerate(self._problem.objectives if len(front) else ())
             },
+            hypervolume=self._recent_hypervolume(),
         )
+
+    def _recent_hypervolume(self) -> float | None:
+        start = self._clock.elapsed
+        if len(self._problem.objectives) > 1 and start >= self._hypervolume_due:
+            self._hypervolume = self.search.hypervolume
+            self._hypervolume_due = start + (self._clock.elapsed - start) / _HYPERVOLUME_SHARE
+        return self._hypervolume
 
 
 def read_history(folder: Folder, problem: Problem) -> History:

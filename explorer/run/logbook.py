@@ -27,7 +27,7 @@ class Logbook:
     def note(self, status: str, progress: Progress | None = None, message: str | None = None) -> None:
         self._entry.update(status=status, updated_at=_now(), message=message, seconds_left=None)
         if progress:
-            self._entry.update(seconds=progress.seconds, rate=progress.rate)
+            self._entry.update(seconds=progress.seconds, rate=progress.rate, hypervolume=progress.hypervolume)
             if status == "running":
                 self._entry.update(seconds_left=progress.seconds_left)
         self._folder.write_json(RUN, self._entry)

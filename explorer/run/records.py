@@ -17,6 +17,7 @@ class Progress:
     seconds_left: float | None
     front: int  #: the size of the feasible front
     best: dict[str, float]  #: each objective's best feasible value; empty while no design is feasible
+    hypervolume: float | None  #: of the front, if there are several objectives; a costly one lags behind
 
 
 @dataclass(frozen=True)

@@ -63,8 +63,7 @@ def run_study(
             status = exploration.outcome()
             if status == "time_limit" and load.deserted and (scheduler or client):
                 raise ClusterError("The cluster has no workers, and none joined within the time limit.")
-            exploration.flush()
-            progress = exploration.show()
+            progress = exploration.conclude()
             verification = Verification(study.problem, study.settings.solvers, writer, clock)
             verification.run(executor)
         except (Exception, KeyboardInterrupt) as error:
@@ -85,7 +84,7 @@ def run_study(
         checked=verification.checked,
         corrected=verification.corrected,
         unchecked=verification.unchecked,
-        hypervolume=exploration.search.hypervolume if len(study.problem.objectives) > 1 else None,
+        hypervolume=progress.hypervolume,
         timings=Timings(
             startup=site.startup,
             sampler=exploration.sampler_seconds,

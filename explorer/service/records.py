@@ -16,6 +16,7 @@ class Pace(BaseModel):
     seconds_left: float | None
     front: int = Field(description="The size of the feasible front.")
     best: dict[str, float | str | None] = Field(description="Each objective's best feasible value.")
+    hypervolume: float | None = Field(None, description="Of the front, if there are several objectives.")
 
 
 class Job(BaseModel):

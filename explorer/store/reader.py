@@ -104,7 +104,17 @@ class Store:
         }
 
 
-_RUN_FIELDS = ("started_at", "updated_at", "seconds", "rate", "seconds_left", "host", "pid", "message")
+_RUN_FIELDS = (
+    "hypervolume",
+    "started_at",
+    "updated_at",
+    "seconds",
+    "rate",
+    "seconds_left",
+    "host",
+    "pid",
+    "message",
+)
 
 
 def count(table: pa.Table, column: str, value: object) -> int:

@@ -56,6 +56,7 @@ def test_the_closing_summary_tells_of_checks_hypervolume_and_idle_metrics(loadpa
     assert "'mass' never moved" not in said
     assert "Hypervolume" in said
     assert "This run checked" in said
+    assert "Hypervolume" in loadpath("status", "results/sizes").out
 
 
 def test_no_feasible_design_is_exit_code_3(loadpath, tmp_path):
@@ -111,8 +112,8 @@ def test_check_gives_the_cost_and_reports_a_mechanism(loadpath, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["run", "sizes.json", "--sampler", "nsga"], "Did you mean 'nsga"),
-        (["run", "sizes.json", "--method", "woodbry"], "Did you mean 'woodbury'"),
+        (["run", "sizes.json", "--sampler", "nsga"], "--sampler: unknown sampler 'nsga'; did you mean 'nsga"),
+        (["run", "sizes.json", "--method", "woodbry"], "did you mean 'woodbury'"),
         (["run", "sizes.json", "--time-limit", "nan"], "--time-limit"),
         (["run", "sizes.json", "--trials", "-1"], "--trials"),
         (["run", "sizes.json", "--out", "truss.json"], "it is a file"),

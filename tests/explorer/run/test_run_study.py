@@ -49,6 +49,17 @@ def test_a_small_space_is_exhausted_with_its_mechanisms_recorded(tmp_path):
     assert {row["worker"] for row in rows} == {"local"}
 
 
+def test_the_hypervolume_is_tracked_as_the_run_goes(tmp_path):
+    document, seen = sizing(trials=30, refine=False), []
+    document["objectives"]["sag"] = {"metric": "displacement", "goal": "min"}
+    del document["constraints"]
+    summary = run_study(rigged(study_of(document), 0.03), tmp_path, workers=0, on_progress=seen.append)
+    volumes = [progress.hypervolume for progress in seen if progress.front]
+    assert len(volumes) > 1
+    assert volumes == sorted(volumes)
+    assert volumes[-1] == summary.hypervolume == open_store(tmp_path).status()["hypervolume"] > 0
+
+
 def test_a_design_that_raises_is_a_row(tmp_path):
     study = rigged(study_of(sizing(trials=30, refine=False, sampler="random")), "raise", (2e-4, 5e-4))
     assert run_study(study, tmp_path, workers=0).designs == 30
