@@ -46,7 +46,7 @@ def least_violating(folder: Folder) -> pa.Table:
 def rows_by_id(folder: Folder, ids: pa.ChunkedArray) -> pa.Table:
     """Whole rows, in the order of `ids`. Only the parts that hold one of them are read in full."""
     wanted = ids.combine_chunks()
-    found = []
+    found: list[pa.Table] = []
     for part in folder.parts():
         # The first part is always read, so that the result has the schema.
         if not found or pc.any(pc.is_in(read_part(part, ["design_id"])["design_id"], wanted)).as_py():

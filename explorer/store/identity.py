@@ -14,7 +14,7 @@ from explorer.store import parts
 from explorer.store.differences import differences
 from explorer.store.layout import DESIGNS, FORMAT, MANIFEST, MODEL, RUN, SCRATCH, STUDY, Folder
 from explorer.store.rows import to_table
-from explorer.study import Study
+from explorer.study import Study, study_from_documents
 
 _PACKAGES = ("loadpath", "numpy", "scipy", "cvxopt", "numba", "optuna", "distributed", "pyarrow")
 _DIFFERENCES_SHOWN = 8
@@ -35,10 +35,10 @@ def refuse_foreign_files(folder: Folder) -> None:
 def bind(folder: Folder, study: Study) -> None:
     """Make the folder this study's store, unless it is that already. The caller holds the lock."""
     (folder.path / SCRATCH).mkdir(exist_ok=True)
-    document = {**study.document, "model": MODEL}
     if (folder.path / MANIFEST).exists():
         _refuse_changes(folder, study)
-        folder.write_json(STUDY, document)  # the search settings may be new
+        # Only the search settings may be new. The rest stays as written, to match the manifest's digest.
+        folder.write_json(STUDY, folder.read_json(STUDY) | {"search": study.document.get("search", {})})
         return
     if folder.parts() and len(parts.read_parts(folder, ["design_id"])):
         raise InputError(f"{folder.path}: the store has designs, but its {MANIFEST} is missing.")
@@ -48,14 +48,14 @@ def bind(folder: Folder, study: Study) -> None:
     # A part without rows gives readers the schema from the first moment.
     parts.append(folder, to_table(study.problem, []))
     folder.write_json(MODEL, study.model.document, indent=None)
-    folder.write_json(STUDY, document)
+    folder.write_json(STUDY, {**study.document, "model": MODEL})
     folder.write_json(
         MANIFEST,
         {
             "format": FORMAT,
             "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
             **describe_columns(study),
-            "digest": _digest(_essence(document, study.model.document)),
+            "digest": _digest(_essence(study.document, study.model.document)),
             "versions": versions(),
         },
     )
@@ -67,23 +67,29 @@ def versions() -> dict[str, str]:
 
 def describe_columns(study: Study) -> dict[str, Any]:
     variables, goals = study.problem.variables, study.problem.goals
+    names = [variable.name for variable in variables] + [goal.name for goal in goals]
     return {
         "variables": [variable.name for variable in variables],
         "objectives": {goal.name: "min" if goal.sense > 0 else "max" for goal in goals if goal.sense},
         "constraints": [goal.name for goal in goals if not goal.sense],
-        "units": {each.name: study.unit(each.name) for each in (*variables, *goals)},
+        "units": {name: study.unit(name) for name in names},
     }
 
 
 def _refuse_changes(folder: Folder, study: Study) -> None:
     manifest = folder.manifest()
-    stored = _essence(folder.read_json(STUDY), folder.read_json(MODEL))
+    documents = folder.read_json(STUDY), folder.read_json(MODEL)
+    stored = _essence(*documents)
     if _digest(stored) != manifest["digest"]:
         raise InputError(
             f"{folder.path}: the store's own {STUDY} or {MODEL} has been edited, and no longer describes its "
             "designs. Undo the change, or write to another folder with --out."
         )
     given = _essence(study.document, study.model.document)
+    if stored != given:
+        # Another release may have spelt the same study otherwise, so compare with today's reading of it.
+        reread = study_from_documents(*documents, source=str(folder.path / STUDY))
+        stored = _essence(reread.document, reread.model.document)
     found = [line for key in given for line in islice(differences(stored[key], given[key], key), 100)]
     if not found:
         # A design's id, and the data set's schema, depend on the order of the columns.

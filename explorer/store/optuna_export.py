@@ -8,6 +8,7 @@ from typing import Any
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 from optuna.storages.journal import JournalFileBackend, JournalStorage
+from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from explorer.errors import InputError
@@ -25,7 +26,9 @@ def write_optuna_study(store: Store, target: str, name: str) -> tuple[int, int]:
     """
     problem = store.study.problem
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    directions = ["minimize" if goal.sense > 0 else "maximize" for goal in problem.objectives]
+    directions = [
+        StudyDirection.MINIMIZE if goal.sense > 0 else StudyDirection.MAXIMIZE for goal in problem.objectives
+    ]
     try:
         study = optuna.create_study(
             storage=_storage(target), study_name=name, directions=directions, load_if_exists=True

@@ -130,6 +130,15 @@ def test_editing_the_stores_own_study_does_not_get_round_that(kept):
         fill(kept, open_store(kept).study, [])
 
 
+def test_a_store_whose_release_spelt_the_study_otherwise_is_carried_on(tmp_path):
+    study = study_of(sizing())
+    assert study.document["variables"] != sizing()["variables"]
+    fill(tmp_path, replace(study, document=sizing()), [])
+    for _ in range(2):
+        fill(tmp_path, study, [])
+    assert open_store(tmp_path).study.document["variables"] == study.document["variables"]
+
+
 def test_a_users_files_are_never_overwritten(tmp_path):
     (tmp_path / "model.json").write_text("mine")
     with pytest.raises(InputError, match="overwrite"):
