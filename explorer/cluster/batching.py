@@ -1,4 +1,4 @@
-"""How many designs go into one task."""
+"""How many designs go into one task. A refinement counts for as many as it may analyse."""
 
 #: What a task should cost. Dask takes a few ms for each; a longer one only delays the results.
 _TASK_SECONDS = 0.25

@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -89,13 +90,14 @@ def connect(address: str) -> Iterator["Client"]:
                 "and that the address has the form tcp://HOST:PORT."
             ) from None
         try:
+            assert client.scheduler is not None
             theirs = client.sync(client.scheduler.versions)["packages"]["distributed"]
-            if theirs != distributed.__version__:
+            if theirs != (ours := metadata.version("distributed")):
                 _log.warning(
                     "Version mismatch: the scheduler has distributed %s, and this is %s. "
                     "Dask may fail in obscure ways.",
                     theirs,
-                    distributed.__version__,
+                    ours,
                 )
             yield client
         finally:

@@ -7,11 +7,13 @@ import pickle
 import queue
 import uuid
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from distributed import Client, Future, KilledWorker, Queue, Variable
+from distributed.comm import CommClosedError
 
 from explorer.cluster.executor import ClusterError
 from explorer.errors import LoadpathError
@@ -20,6 +22,8 @@ from workers.problem import Problem, Solvers
 from workers.tasks import Batch, Report, pack_problem, versions
 
 _POLL_SECONDS = 0.25
+#: Not the task's doing. If the scheduler itself has gone, the client's status soon tells.
+_LOSSES = (KilledWorker, CommClosedError, CancelledError, asyncio.CancelledError)
 
 _log = logging.getLogger("loadpath")
 
@@ -29,7 +33,7 @@ class Ended:
     """A batch is over. All its reports have come before this."""
 
     batch: int
-    killed: bool  #: its worker died, as often as the scheduler allows
+    lost: bool  #: its worker died as often as the scheduler allows, or the scheduler dropped it
 
 
 class Link:
@@ -53,7 +57,8 @@ class Link:
         self._source.set(packed)
         self._channel = Queue(self._name, client)
         self.threads = sum(client.nthreads().values())
-        self._watcher = asyncio.run_coroutine_threadsafe(self._watch(), client.loop.asyncio_loop)
+        self._loop: asyncio.AbstractEventLoop = cast(Any, client.loop).asyncio_loop
+        self._watcher = asyncio.run_coroutine_threadsafe(self._watch(), self._loop)
 
     def send(self, jobs: list[Job], solvers: Solvers, announce: bool) -> int:
         """Submit a batch, and give its number."""
@@ -63,7 +68,7 @@ class Link:
         packed = pickle.dumps(batch, pickle.HIGHEST_PROTOCOL)
         future = self._client.submit(_ENTRY, versions()["loadpath"], packed, key=f"{self._name}-{number}")
         self._futures[number] = future
-        self._client.loop.add_callback(self._follow, number, future)
+        asyncio.run_coroutine_threadsafe(self._follow(number, future), self._loop)
         return number
 
     def receive(self, timeout: float) -> list[Report | Ended]:
@@ -80,22 +85,24 @@ class Link:
         """Stop every batch. Each ends after the design that it is at."""
         futures, self._futures = list(self._futures.values()), {}
         if futures and self._client.status == "running":
-            self._client.cancel(futures)
+            with suppress(OSError):  # The scheduler may have gone just now.
+                self._client.cancel(futures)
 
     def close(self) -> None:
         self._watcher.cancel()
         self.cancel()
         if self._client.status == "running":
-            self._channel.close()
-            self._source.delete()
+            with suppress(OSError):
+                self._channel.close()
+                self._source.delete()
 
     def _ending(self, number: int, outcome: Any) -> list[Report | Ended]:
         future = self._futures.pop(number, None)
         if future is None:  # cancelled by us
             return []
         future.release()
-        if isinstance(outcome, KilledWorker):
-            return [Ended(number, killed=True)]
+        if isinstance(outcome, _LOSSES):
+            return [Ended(number, lost=True)]
         if isinstance(outcome, BaseException):
             self._check_connection()
             if isinstance(outcome, ImportError):
@@ -106,7 +113,7 @@ class Link:
             raise LoadpathError(f"A task failed on the cluster: {outcome!r}") from outcome
         theirs, report, _ = outcome
         self._compare(theirs)
-        return [pickle.loads(report), Ended(number, killed=False)]
+        return [pickle.loads(report), Ended(number, lost=False)]
 
     def _compare(self, theirs: dict[str, str]) -> None:
         if theirs in self._versions_seen:
@@ -131,7 +138,7 @@ class Link:
             outcome = await self._client.gather(future, asynchronous=True)
         except (Exception, asyncio.CancelledError) as error:
             outcome = error
-        if isinstance(outcome, KilledWorker) or (isinstance(outcome, tuple) and outcome[2]):
+        if isinstance(outcome, _LOSSES) or (isinstance(outcome, tuple) and outcome[2]):
             await self._drain()
         self._inbox.put((number, outcome))
 

@@ -86,17 +86,15 @@ class OnCluster:
         if len(self._batches) >= room or len(self._suspects) > room:
             return False
         size, until = self._size.next(threads, room), time.perf_counter() + _FILL_SECONDS
-        plain: list[Job] = []
+        jobs, designs = [], 0
         while (job := self._source.propose()) is not None:
             self._open[job.trial] = _Open(job)
-            if job.refinement is not None:
-                self._send([job])
+            jobs.append(job)
+            designs += 1 + (job.refinement.analyses if job.refinement else 0)
+            if designs >= size or time.perf_counter() > until:
                 break
-            plain.append(job)
-            if len(plain) >= size or time.perf_counter() > until:
-                break
-        if plain:
-            self._send(plain)
+        if jobs:
+            self._send(jobs)
         return job is not None
 
     def _send(self, jobs: list[Job], announce: bool = False) -> int:
@@ -146,7 +144,7 @@ class OnCluster:
         if ended.batch == self._on_trial:
             self._on_trial = None
         left = [trial for trial in self._batches.pop(ended.batch) if trial in self._open]
-        if ended.killed:
+        if ended.lost:
             self._losses += 1
             if self._losses > _HOPELESS * max(2, self._load.threads):
                 raise LoadpathError(

@@ -6,13 +6,25 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
+from distributed import Future
 
 from explorer.run import evaluate_designs, local_cluster, run_study
 from tests.runs import assert_same_designs, layout, rigged, sizing, stored, stored_ids, study_of, until
 
 
+def listeners(*pids):
+    sockets = [each for pid in pids for each in psutil.Process(pid).net_connections()]
+    return {each.laddr for each in sockets if each.status == "LISTEN"}
+
+
 @pytest.fixture(scope="module")
-def client():
+def foreign_listeners():
+    """Importing OpenSeesPy, as other tests do, opens a port in this process."""
+    return listeners(os.getpid())
+
+
+@pytest.fixture(scope="module")
+def client(foreign_listeners):
     with local_cluster(2) as client:
         yield client
 
@@ -23,11 +35,10 @@ def assert_true_and_distinct(study, out):
     assert_same_designs(rows, evaluate_designs(study, map(study.encode, rows)))
 
 
-def test_it_listens_on_loopback_only_and_blas_has_one_thread(client, tmp_path):
+def test_it_listens_on_loopback_only_and_blas_has_one_thread(client, foreign_listeners, tmp_path):
     run_study(study_of(sizing(trials=40, refine=False)), tmp_path, client=client)
-    pids = [os.getpid(), *client.run(os.getpid).values()]
-    sockets = [each for pid in pids for each in psutil.Process(pid).net_connections()]
-    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+    ours = listeners(os.getpid(), *client.run(os.getpid).values()) - foreign_listeners
+    assert {address.ip for address in ours} == {"127.0.0.1"}
     pools = client.run(lambda: __import__("threadpoolctl").threadpool_info())
     assert {pool["num_threads"] for worker in pools.values() for pool in worker} == {1}
 
@@ -69,6 +80,19 @@ def test_killed_workers_cost_no_design(client, tmp_path):
     summary = run_study(rigged(study, 0.01), tmp_path, client=client, on_progress=kill)
     assert (summary.status, summary.trials, moments) == ("finished", 300, [])
     assert len({row["worker"] for row in stored(tmp_path)}) > 2
+    assert_true_and_distinct(study, tmp_path)
+
+
+def test_tasks_that_the_scheduler_drops_are_sent_again(client, tmp_path):
+    study, dropped = study_of(sizing(trials=60, refine=False)), []
+
+    def drop(progress):
+        if progress.designs and not dropped:
+            dropped.extend(Future(key, client) for key in list(client.futures))
+            client.cancel(dropped, force=True)
+
+    assert run_study(rigged(study, 0.03), tmp_path, client=client, on_progress=drop).trials == 60
+    assert dropped
     assert_true_and_distinct(study, tmp_path)
 
 
