@@ -8,6 +8,7 @@ import numpy as np
 from workers.arrays import Floats, Ints, Sparse
 from workers.linalg.cholesky import Factoriser, factoriser
 from workers.linalg.products import Gram, compact, times
+from workers.structure import FREEDOMS
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,12 @@ class System:
     @cached_property
     def _gram(self) -> Gram:
         return Gram(self.rows, self.pattern, upper=True)
+
+    def place(self, freedom: int) -> str:
+        """A freedom in the user's words."""
+        return (
+            f"node {self.node_ids[self.freedom_node[freedom]]} ({FREEDOMS[self.freedom_direction[freedom]]})"
+        )
 
     def weights(self, c: Floats) -> Floats:
         """(rows,): the diagonal of C, with 0 on rows that hold their freedom."""

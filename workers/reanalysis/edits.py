@@ -5,11 +5,12 @@ from typing import Protocol
 import numpy as np
 
 from workers.arrays import Floats, Ints
+from workers.errors import IllConditioned, NotPositiveDefinite
 from workers.linalg.products import times
 from workers.reanalysis.solver import Solver
 
 #: Beyond this `Solver.noise`, what is left after the downdates may be nothing but rounding.
-DOUBTFUL = 1e-6
+_DOUBTFUL = 1e-6
 
 
 class Edit(Protocol):
@@ -23,11 +24,26 @@ class Edit(Protocol):
 
 
 def redesign(edit: Edit, base: Solver, c: Floats) -> None:
-    """Turn a factor of `base` into one of the design `c`.
+    """Turn a factor of `base` into one of the design `c`. Raises `IllConditioned` if a downdate fails."""
+    try:
+        _steps(edit, base, c)
+    except NotPositiveDefinite as error:
+        raise IllConditioned(f"a downdate lost definiteness at {base.system.place(error.equation)}") from None
 
-    Every step that stiffens comes before any that weakens, so each matrix on the way is at least as
-    stiff as the design's.
-    """
+
+def scale_after(updated: Solver, base: Solver) -> Floats:
+    """`Solver.scale` of an updated factor: a downdate leaves rounding of the size of what it took away."""
+    return np.maximum(np.sqrt(updated.system.scale(updated.weights)), base.scale)
+
+
+def require_trust(updated: Solver) -> None:
+    """Raise `IllConditioned` if the updated factor could be that of a mechanism."""
+    if not updated.noise < _DOUBTFUL:
+        raise IllConditioned("the updated factor is too ill-conditioned")
+
+
+def _steps(edit: Edit, base: Solver, c: Floats) -> None:
+    """All that stiffens comes first, so each matrix on the way is at least as stiff as the design's."""
     system, rows = base.system, base.system.rows
     was, now = np.isinf(base.c), np.isinf(c)
     held = np.zeros(system.size, bool)

@@ -4,19 +4,15 @@ import logging
 from collections.abc import Callable
 from functools import cached_property
 
-import numpy as np
-
 from workers.arrays import Floats
 from workers.errors import IllConditioned, NotPositiveDefinite
 from workers.linalg.skyline import Skyline, SkylineFactor
 from workers.linalg.skyline_update import SkylineEdit
 from workers.mechanics.mesh import Variant
-from workers.mechanics.system import System
 from workers.memory import require_memory
 from workers.reanalysis.base import Base
-from workers.reanalysis.edits import DOUBTFUL, redesign
+from workers.reanalysis.edits import redesign, require_trust, scale_after
 from workers.reanalysis.solver import Solver
-from workers.structure import FREEDOMS
 
 _log = logging.getLogger("loadpath")
 #: A pivot that loses more digits than this points to a modelling error.
@@ -33,18 +29,12 @@ class SkylineUpdates:
     def __call__(self, variant: Variant) -> Solver:
         """Raises `IllConditioned` if a pivot fails or leaves a doubt."""
         base = self._base(variant).exact
-        try:
-            if self._factorised is None or self._factorised[0] is not base:
-                self._factorised = base, _factorise(base)
-            edit = SkylineEdit(self._factorised[1])
-            redesign(edit, base, variant.stiffness)
-        except NotPositiveDefinite as error:
-            raise IllConditioned(
-                f"the pivot at {_place(base.system, error.equation)} is not positive"
-            ) from None
+        if self._factorised is None or self._factorised[0] is not base:
+            self._factorised = base, _factorise(base)
+        edit = SkylineEdit(self._factorised[1])
+        redesign(edit, base, variant.stiffness)
         solver = _Updated(base, variant.stiffness, edit.factor)
-        if not solver.noise < DOUBTFUL:
-            raise IllConditioned("the updated factor is too ill-conditioned")
+        require_trust(solver)
         return solver
 
 
@@ -58,26 +48,23 @@ class _Updated(Solver):
 
     @cached_property
     def scale(self) -> Floats:
-        """The rounding in a downdated factor is of the base's size."""
-        return np.maximum(np.sqrt(self.system.scale(self.weights)), self._base.scale)
+        return scale_after(self, self._base)
 
 
 def _factorise(design: Solver) -> SkylineFactor:
     system = design.system
     skyline, values = Skyline(system.pattern), system.assemble(design.weights, design.held)
     require_memory(2 * skyline.entries, "the skyline and a copy to update", "use the method auto or ldl")
-    factor = skyline.factorise(values)
+    try:
+        factor = skyline.factorise(values)
+    except NotPositiveDefinite as error:
+        raise IllConditioned(f"the pivot at {system.place(error.equation)} is not positive") from None
     lost = factor.digits_lost(values[system.pattern.indptr[:-1]])
     if lost.max(initial=0) > _MANY_DIGITS:
         _log.warning(
             "The skyline pivot at %s loses %.0f of 16 digits; look there for a very stiff member or a "
             "near-mechanism.",
-            _place(system, int(lost.argmax())),
+            system.place(int(lost.argmax())),
             lost.max(),
         )
     return factor
-
-
-def _place(system: System, freedom: int) -> str:
-    node, direction = system.freedom_node[freedom], system.freedom_direction[freedom]
-    return f"node {system.node_ids[node]} ({FREEDOMS[direction]})"
