@@ -8,13 +8,16 @@ import scipy.linalg
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from workers.arrays import Floats, Ints
-from workers.errors import NotConverged
+from workers.errors import IllConditioned, NotConverged
 from workers.linalg.products import times, unit_rows
 from workers.modal.pencil import Modes, Pencil
+from workers.reanalysis.solver import TOO_ILL
 
 #: Up to this many freedoms with mass, or three for each mode, the problem is solved as dense.
 _DENSE = 150
 _DENSE_LIMIT = 4000
+#: Refinement ends when a step changes no eigenvalue by more than this, relatively.
+_SETTLED, _MOST_STEPS = 1e-9, 30
 
 
 class Lanczos:
@@ -36,11 +39,25 @@ class Lanczos:
                 raise NotConverged(f"the Lanczos iteration did not converge: {error}") from None
             basis = _dense(pencil, massive, count)
         values, shapes = pencil.rayleigh_ritz(basis)
-        if pencil.solver.fresh.noise > 1e-7:  # One refined step removes what the factor's rounding let in.
-            values, shapes = pencil.rayleigh_ritz(
-                pencil.solver.equilibrium(times(pencil.mass_matrix, shapes))[0]
-            )
+        if pencil.solver.fresh.noise > 1e-7:
+            values, shapes = _refined(pencil, values, shapes)
         return Modes(values[:count], "lanczos", lambda: shapes[:count])
+
+
+def _refined(pencil: Pencil, values: Floats, shapes: Floats) -> tuple[Floats, Floats]:
+    """Inverse iteration on the residuals of the members' forces, to remove what the factor's rounding let in.
+
+    Only the eigenvalues have to settle. On very soft springs the shapes never do, for each step adds
+    rigid-body movement of the size of the rounding, which the next projection takes out again.
+    """
+    solver = pencil.solver.fresh
+    for _ in range(_MOST_STEPS):
+        forces = times(solver.system.transposed, times(solver.system.rows, shapes) * solver.weights)
+        earlier, residuals = values, values[:, None] * times(pencil.mass_matrix, shapes) - forces
+        values, shapes = pencil.rayleigh_ritz(shapes + solver.solve(residuals))
+        if len(values) == len(earlier) and np.allclose(values, earlier, rtol=_SETTLED, atol=0):
+            return values, shapes
+    raise IllConditioned(TOO_ILL)
 
 
 def _dense(pencil: Pencil, massive: Ints, count: int) -> Floats:

@@ -225,3 +225,16 @@ def test_a_finely_meshed_cantilever_is_stable_and_exact():
     assert solve(document).displacements[-1, 1] == pytest.approx(-P * L**3 / (3 * E * IY), rel=1e-9)
     with pytest.raises(MechanismError):
         solve(document | {"supports": {"0": "pinned"}})
+
+
+@pytest.mark.parametrize("ratio", [1e-8, 1e-11])
+def test_a_bar_that_floats_on_a_soft_spring_vibrates_as_a_free_one(ratio):
+    stiffness, mass = 2.1e11 * 1e-3 / 4, 7850 * 1e-3 * 4
+    model = models.model(
+        [[0, 0], [4, 0]],
+        [models.member(0, 1, "truss", "bar")],
+        {0: {"ux": ratio * stiffness, "uy": "fixed"}, 1: ["uy"]},
+        sections={"bar": {"A": 1e-3}},
+    )
+    expected = np.sqrt(np.array([ratio, 12]) * stiffness / mass) / (2 * np.pi)
+    np.testing.assert_allclose(analyze(model, 2, "lanczos").frequencies, expected, rtol=1e-8)
