@@ -1,4 +1,4 @@
-"""Random space frames against OpenSeesPy."""
+"""Random space frames against OpenSeesPy and PyNite."""
 
 import numpy as np
 import pytest
@@ -87,3 +87,47 @@ def test_statics_with_releases_and_member_loads(seed):
 def test_frequencies_with_consistent_mass(seed):
     model = frame(seed, hinges=False)
     close(analyze(model, 8).frequencies, np.sqrt(ops.eigen(8)) / (2 * np.pi))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_springs_settlements_and_partial_loads_against_pynite(seed):
+    """Peak stresses too. The sections are alike about both axes, as the programs turn members differently."""
+    peer, random = pytest.importorskip("Pynite").FEModel3D(), np.random.default_rng(seed)
+    points, tube = random.uniform(0, 6, (6, 3)), SECTION | {"Iz": SECTION["Iy"]}
+    peer.add_material("steel", E, G, 0.3, RHO)
+    peer.add_section("tube", **tube)
+    for node, point in enumerate(points):
+        peer.add_node(str(node), *point)
+    peer.def_support("0", *[True] * 6)
+    peer.def_support("1", True, True, False)
+    peer.def_support_spring("1", "DZ", 4e6)
+    peer.def_node_disp("0", "DZ", -0.003)
+    members, distributed = [], {}
+    for number, (a, b) in enumerate((a, b) for b in range(6) for a in range(max(b - 2, 0), b)):
+        name, hinged = f"m{number}", b - a == 2 and b % 2 == 1
+        peer.add_member(name, str(a), str(b), "steel", "tube")
+        peer.def_releases(name, Ryj=hinged, Rzj=hinged)
+        members.append(models.member(a, b, releases={"end": ["ry", "rz"] * hinged}))
+        (first, last), span = 3e3 * random.normal(size=(2, 3)), np.sort(random.random(2))
+        for axis, *ends in zip("XYZ", first, last, strict=True):
+            peer.add_member_dist_load(name, f"F{axis}", *ends, *span * peer.members[name].L())
+        distributed[name] = {"load": first.tolist(), "end_load": last.tolist(), "span": span.tolist()}
+    peer.analyze_linear(check_stability=False)
+
+    document = models.document(
+        points,
+        members,
+        {0: "fixed", 1: {"ux": "fixed", "uy": "fixed", "uz": 4e6}},
+        sections={"box": tube | {"Wy": 5e-4, "Wz": 5e-4, "round": True}},
+        load_cases={"only": {"distributed": distributed, "settlements": {"0": {"uz": -0.003}}}},
+    )
+    case, nodes = analyze(model_from_document(document)).cases["only"], list(peer.nodes.values())
+    moves, forces = ("DX", "DY", "DZ", "RX", "RY", "RZ"), ("FX", "FY", "FZ", "MX", "MY", "MZ")
+    close(case.displacements, [[getattr(node, key)["Combo 1"] for key in moves] for node in nodes])
+    close(case.reactions, [[getattr(node, f"Rxn{key}")["Combo 1"] for key in forces] for node in nodes])
+    sampled = [
+        np.abs(member.axial_array(2001)[1]) / tube["A"]
+        + np.hypot(*(member.moment_array(about, 2001)[1] for about in ("My", "Mz"))) / 5e-4
+        for member in peer.members.values()
+    ]
+    np.testing.assert_allclose(case.stress, np.max(sampled, axis=1), rtol=1e-5)
