@@ -1,4 +1,7 @@
-"""The metric hollow sections that the families CHS, SHS and RHS offer: common sizes, in mm."""
+"""The metric hollow sections that the families CHS, SHS and RHS offer, in mm.
+
+They are Loadpath's own choice, and are not checked against a standard or a mill's list.
+"""
 
 WALLS = (2.6, 3.2, 4, 5, 6.3, 8, 10, 12.5, 16, 20)
 

@@ -62,6 +62,23 @@ def names() -> list[str]:
     return [section.name for section in _listed().values()]
 
 
+def nearest_size(name: str) -> str | None:
+    """Of the sections that are spelt like `name` but for their numbers, the one whose numbers are nearest."""
+    form, wanted = _form(_key(name))
+    distances = {}
+    for key, section in _listed().items():
+        other, sizes = _form(key)
+        if other == form:
+            distances[section.name] = sum(abs(a - b) / (a + b) for a, b in zip(sizes, wanted, strict=True))
+    return min(distances, key=distances.__getitem__, default=None)
+
+
+def _form(key: str) -> tuple[list[str], list[float]]:
+    """The letters of a name, and the numbers between them."""
+    parts = re.split(_SIZE, key)
+    return parts[::2], [float(size) for size in parts[1::2]]
+
+
 def _key(name: str) -> str:
     """One spelling for all: HE 200 B is HEB200, and HSS 5-1/2 x 5-1/2 x 1/4 is HSS5.5X5.5X0.25."""
     key = name.upper().replace("×", "X").replace("*", "X").replace(",", ".")

@@ -69,7 +69,7 @@ class SectionLibrary:
         """`keys` lead to where the name stands."""
         section = self.find(name)
         if section is None:
-            raise Invalid(unknown("section", name, [*catalogue.names(), *self._own]), *keys)
+            raise Invalid(unknown("section", name, [*_standard_names(name), *self._own]), *keys)
         return section
 
     def family(self, name: str) -> list[Section]:
@@ -99,13 +99,20 @@ def section_properties(entries: Entries, metres: float) -> Floats:
     elif "catalogue" in entries:
         standard = catalogue.find(entries["catalogue"])
         if standard is None:
-            raise Invalid(unknown("catalogue section", entries["catalogue"], catalogue.names()), "catalogue")
+            name = entries["catalogue"]
+            raise Invalid(unknown("catalogue section", name, _standard_names(name)), "catalogue")
         row = standard.properties(metres)
     else:
         row = np.array([np.nan] * len(PROPERTIES) + [0.0])
     for column, name in enumerate((*PROPERTIES, "round")):
         row[column] = entries.get(name, row[column])
     return row
+
+
+def _standard_names(slip: str) -> list[str]:
+    """Those to suggest. IPE210 is nearer to IPE220 than to IPE120, whatever its letters say."""
+    size = catalogue.nearest_size(slip)
+    return [size] if size else catalogue.names()
 
 
 def section_table(sections: Sequence[Section]) -> Sections:

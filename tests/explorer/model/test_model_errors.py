@@ -141,3 +141,11 @@ def test_a_damaged_model_is_refused_or_clean_but_never_a_crash():
         else:
             assert model_from_document(json.loads(json.dumps(document, allow_nan=False))).document == document
     assert 500 < refused < 800
+
+
+@pytest.mark.parametrize(
+    ("slip", "match"), [("IPE210", "IPE220"), ("he 205 b", "HEB200"), ("W14x91", "W14X90")]
+)
+def test_a_size_that_is_not_made_suggests_the_nearest(slip, match):
+    with pytest.raises(InputError, match=f"did you mean '{match}'"):
+        model_from_document(frame({"members.top.section": slip}))
