@@ -67,10 +67,10 @@ def mesh(export: Export, joints: Joints, frames: Frames) -> list[list[Piece]]:
         )
         taken.update(piece.name for piece in pieces[-1])
     if stops:
-        first, cut = pieces[min(stops)], some(frames.names[at] for at in sorted(stops))
+        sample, cut = pieces[min(stops)], some(frames.names[at] for at in sorted(stops))
         export.warnings.append(
             f"{export.source}: automatic meshing cuts the frames {cut} "
-            f"at joints along them, into members such as {first[0].name!r} and {first[1].name!r}"
+            f"at joints along them, into members such as {sample[0].name!r} and {sample[1].name!r}"
         )
     return pieces
 
