@@ -14,6 +14,14 @@ from benchmarks.tables import Table
 from explorer.errors import InputError
 from explorer.model import load_model, write_model
 
+FORMATS = {
+    "YAML": "model.yaml",
+    "JSON": "model.json",
+    "CSV files": "model",
+    "Workbook": "model.xlsx",
+    "SAP2000 export": "model.s2k",
+}
+
 
 def lattice(k: int) -> dict[str, Any]:
     """A cube of k³ cells with five bars each, loaded at every node."""
@@ -27,6 +35,7 @@ def lattice(k: int) -> dict[str, Any]:
     ]
     bar = {"type": "truss", "section": "bar", "material": "steel"}
     return {
+        "mass_matrix": "lumped",
         "materials": {"steel": {"E": 2.1e11, "density": 7850.0}},
         "sections": {"bar": {"A": 1e-3}},
         "nodes": {ids[point]: [1.25 * c for c in point] for point in points},
@@ -51,20 +60,20 @@ def _refuse(path: Path) -> None:
 
 
 def run(quick: bool = False) -> list[Table]:
-    document = lattice(10 if quick else 28)
+    document = lattice(6 if quick else 28)
     members = document["members"]
     with tempfile.TemporaryDirectory() as folder:
-        as_yaml, as_json, wrong = (Path(folder, name) for name in ("model.yaml", "model.json", "wrong.yaml"))
-        write_model(document, as_yaml)
-        write_model(document, as_json)
+        paths = {label: Path(folder, name) for label, name in FORMATS.items()}
+        for path in paths.values():
+            write_model(document, path)
+        as_yaml, wrong = paths["YAML"], Path(folder, "wrong.yaml")
         members[next(reversed(members))]["section"] = "bra"
         write_model(document, wrong)
         tasks: dict[str, Callable[[], object]] = {
             "PyYAML's C loader, without any validation": lambda: yaml.load(
                 as_yaml.read_text(), yaml.CSafeLoader
             ),
-            "YAML to validated arrays": partial(load_model, as_yaml),
-            "JSON to validated arrays": partial(load_model, as_json),
+            **{f"{label} to validated arrays": partial(load_model, path) for label, path in paths.items()},
             "YAML with a slip in its last member, to the message with its line": partial(_refuse, wrong),
         }
         seconds = {name: _seconds(work) for name, work in tasks.items()}
