@@ -75,6 +75,8 @@ class Cases:
         unit.eliminate_zeros()
         #: The freedoms whose load can change with the design.
         self.changing = np.unique(unit.indices).astype(np.int64)
+        #: (patterns · t, n) the load of a unit amplitude of each pattern on each of the scope's members
+        self.unit_loads = unit
         self._spread = compact(unit[:, self.changing].T)
         self._reference_amplitudes = self.scoped.amplitudes(mesh.properties[scope.members])
         self._imposed = self.imposed[:, system.varying]

@@ -5,10 +5,25 @@ peak is at an end or at a root of a quadratic. A section with corners has four f
 one, the fibre and the place are improved in turn until neither moves.
 """
 
+import math
+
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints
 from workers.compiled import kernel
+
+# Tuples, unlike small arrays, stay in the processor's registers.
+#: Coefficients, by the power of ξ.
+Cubic = tuple[float, float, float, float]
+#: From the axial force and from each moment.
+Stresses = tuple[Cubic, Cubic, Cubic]
+#: A stress, its ξ, and the weights of the three `Stresses` at its fibre.
+Peak = tuple[float, float, float, float, float]
+
+_NOTHING, _NO_PEAK = (0.0, 0.0, 0.0, 0.0), (-np.inf, 0.0, 0.0, 0.0, 0.0)
+_MOST_TURNS = 500
+_CORNERS = (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)
+_ROUND = tuple((math.cos((k + 0.5) * math.pi / 4), math.sin((k + 0.5) * math.pi / 4)) for k in range(8))
 
 
 @kernel
@@ -45,49 +60,34 @@ def peaks(
     `entry` of `table`, whose columns are 1/A, 1/Wy, 1/Wz, whether it is round, and A. Unless it is empty,
     `where` (states, g, 4) gets ξ and the weights of the axial and the two bending stresses at the peak.
     """
-    terms = np.empty((3, 4))
     for state in range(len(q)):
         for i in range(len(rows)):
-            section = entry[i]
-            for c in range(3):
-                for k in range(4):
-                    terms[c, k] = 0.0
-            curved = False
+            section, bends = entry[i], scales[i, 1] != 0.0 or scales[i, 2] != 0.0
+            n = y = z = _NOTHING
             for p in range(mix.shape[1]):
                 amount = mix[state, p] * (unit_weight[i] * table[section, 4] if is_weight[p] else 1.0)
-                for c in range(3):
-                    for k in range(4):
-                        terms[c, k] += amount * basic[i, p, c, k]
-                    curved |= terms[c, 2] != 0.0 or terms[c, 3] != 0.0
-            for slot in range(rows.shape[1]):
-                if slot != 1 and rows[i, slot] >= 0:
-                    force = q[state, rows[i, slot]]
-                    terms[slot // 2, 0] += force * (shapes[i, slot, 0] - shapes[i, slot, 1])
-                    terms[slot // 2, 1] += force * 2 * shapes[i, slot, 1]
-            for c in range(3):
-                for k in range(4):
-                    terms[c, k] *= scales[i, c] * table[section, c]
-            is_round = table[section, 3] > 0.5
-            low, high = span[i, 0], span[i, 1]
-            best = _at(terms, low, sign, is_round)
-            other = _at(terms, high, sign, is_round)
-            best = other if other[0] > best[0] else best
-            fibres = 8 if is_round else 4
-            for start in range(2 * fibres if curved else 0):
-                axial = 1.0 if start < fibres else -1.0
-                if axial * sign < 0:
-                    continue
-                angle = (start + 0.5) * 2 * np.pi / fibres
-                y, z = np.cos(angle), np.sin(angle)
-                if not is_round:
-                    y, z = np.sign(y), np.sign(z)
-                reached = -np.inf
-                for _ in range(60 if is_round else 1):
-                    other = _at(terms, _crest(terms, axial, y, z, low, high), sign, is_round)
-                    best = other if other[0] > best[0] else best
-                    if other[0] <= reached:
-                        break
-                    reached, y, z = other[0], other[3], other[4]
+                n = _plus(n, amount, _cubic(basic, i, p, 0))
+                if bends:
+                    y, z = _plus(y, amount, _cubic(basic, i, p, 1)), _plus(z, amount, _cubic(basic, i, p, 2))
+            if rows[i, 0] >= 0:
+                n = _plus(n, q[state, rows[i, 0]], (1.0, 0.0, 0.0, 0.0))
+            for slot in range(2, rows.shape[1] if bends else 0):
+                if rows[i, slot] >= 0:
+                    s, a = shapes[i, slot, 0], shapes[i, slot, 1]
+                    force, line = q[state, rows[i, slot]], (s - a, 2 * a, 0.0, 0.0)
+                    y, z = (_plus(y, force, line), z) if slot < 4 else (y, _plus(z, force, line))
+            stresses = (
+                _plus(_NOTHING, scales[i, 0] * table[section, 0], n),
+                _plus(_NOTHING, scales[i, 1] * table[section, 1], y),
+                _plus(_NOTHING, scales[i, 2] * table[section, 2], z),
+            )
+            low, high, is_round = span[i, 0], span[i, 1], bends and table[section, 3] > 0.5
+            best = _higher(_at(stresses, low, sign, is_round), _at(stresses, high, sign, is_round))
+            if _curved(n) or _curved(y) or _curved(z):
+                between = (
+                    _round_peak(stresses, sign, low, high) if is_round else _peak(stresses, sign, low, high)
+                )
+                best = _higher(best, between)
             out[state, i] = max(best[0], 0.0)
             if len(where):
                 counts = 1.0 if best[0] > 0 else 0.0
@@ -96,11 +96,46 @@ def peaks(
 
 
 @kernel
-def _at(terms: Floats, xi: float, sign: int, is_round: bool) -> tuple[float, float, float, float, float]:
-    """The stress at the worst fibre, ξ, and that fibre's weights."""
-    n = terms[0, 0] + xi * (terms[0, 1] + xi * (terms[0, 2] + xi * terms[0, 3]))
-    y = terms[1, 0] + xi * (terms[1, 1] + xi * (terms[1, 2] + xi * terms[1, 3]))
-    z = terms[2, 0] + xi * (terms[2, 1] + xi * (terms[2, 2] + xi * terms[2, 3]))
+def _peak(stresses: Stresses, sign: int, low: float, high: float) -> Peak:
+    """The highest crest of the four corners between the segment's ends."""
+    best = _NO_PEAK
+    for axial in (1.0, -1.0):
+        if axial * sign < 0:
+            continue
+        for y, z in _CORNERS:
+            xi = _crest(stresses, axial, y, z, low, high)
+            if low < xi < high:
+                best = _higher(best, _at(stresses, xi, sign, False))
+    return best
+
+
+@kernel
+def _round_peak(stresses: Stresses, sign: int, low: float, high: float) -> Peak:
+    """The highest that is reached from eight fibres round the section."""
+    best = _NO_PEAK
+    for axial in (1.0, -1.0):
+        if axial * sign < 0:
+            continue
+        from_low = from_high = False
+        for y, z in _ROUND:
+            reached = -np.inf
+            for _ in range(_MOST_TURNS):
+                xi = _crest(stresses, axial, y, z, low, high)
+                # What follows depends on ξ alone, so the climb from each end is made only once.
+                if (xi == low and from_low) or (xi == high and from_high):
+                    break
+                found = _at(stresses, xi, sign, True)
+                if found[0] <= reached:
+                    break
+                from_low, from_high = from_low or xi == low, from_high or xi == high
+                best, reached, y, z = _higher(best, found), found[0], found[3], found[4]
+    return best
+
+
+@kernel
+def _at(stresses: Stresses, xi: float, sign: int, is_round: bool) -> Peak:
+    """At the worst fibre."""
+    n, y, z = _value(stresses[0], xi), _value(stresses[1], xi), _value(stresses[2], xi)
     axial = float(sign) if sign else (1.0 if n >= 0 else -1.0)
     if is_round:
         bending = np.sqrt(y * y + z * z)
@@ -111,13 +146,36 @@ def _at(terms: Floats, xi: float, sign: int, is_round: bool) -> tuple[float, flo
 
 
 @kernel
-def _crest(terms: Floats, axial: float, y: float, z: float, low: float, high: float) -> float:
+def _crest(stresses: Stresses, axial: float, y: float, z: float, low: float, high: float) -> float:
     """Where one fibre's stress has its local maximum, kept within the segment."""
-    c = axial * terms[0, 1] + y * terms[1, 1] + z * terms[2, 1]
-    b = axial * terms[0, 2] + y * terms[1, 2] + z * terms[2, 2]
-    a = 3 * (axial * terms[0, 3] + y * terms[1, 3] + z * terms[2, 3])
-    discriminant = b * b - a * c
+    _, c, b, a = _plus(_plus(_plus(_NOTHING, axial, stresses[0]), y, stresses[1]), z, stresses[2])
+    discriminant = b * b - 3 * a * c
     if discriminant <= 0 or (a == 0 and b >= 0):
         return low
     root = np.sqrt(discriminant)
-    return float(min(max(c / (root - b) if b < 0 else -(b + root) / a, low), high))
+    return float(min(max(c / (root - b) if b < 0 else -(b + root) / (3 * a), low), high))
+
+
+@kernel
+def _higher(first: Peak, second: Peak) -> Peak:
+    return second if second[0] > first[0] else first
+
+
+@kernel
+def _cubic(basic: Floats, i: int, p: int, c: int) -> Cubic:
+    return basic[i, p, c, 0], basic[i, p, c, 1], basic[i, p, c, 2], basic[i, p, c, 3]
+
+
+@kernel
+def _plus(f: Cubic, factor: float, g: Cubic) -> Cubic:
+    return f[0] + factor * g[0], f[1] + factor * g[1], f[2] + factor * g[2], f[3] + factor * g[3]
+
+
+@kernel
+def _value(f: Cubic, xi: float) -> float:
+    return f[0] + xi * (f[1] + xi * (f[2] + xi * f[3]))
+
+
+@kernel
+def _curved(f: Cubic) -> bool:
+    return f[2] != 0.0 or f[3] != 0.0

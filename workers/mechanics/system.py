@@ -57,9 +57,8 @@ class System:
 
     def place(self, freedom: int) -> str:
         """A freedom in the user's words."""
-        return (
-            f"node {self.node_ids[self.freedom_node[freedom]]} ({FREEDOMS[self.freedom_direction[freedom]]})"
-        )
+        node, direction = self.freedom_node[freedom], self.freedom_direction[freedom]
+        return f"node {self.node_ids[node]} ({FREEDOMS[direction]})"
 
     def weights(self, c: Floats) -> Floats:
         """(rows,): the diagonal of C, with 0 on rows that hold their freedom."""

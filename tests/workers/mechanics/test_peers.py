@@ -13,6 +13,10 @@ E, G, RHO = 2.1e11, 2.1e11 / 2.6, 7850
 SECTION = {"A": 6e-3, "Iy": 8e-5, "Iz": 2e-5, "J": 1e-4}
 
 
+def neighbours(count, reach):
+    return [(a, b) for b in range(count) for a in range(max(b - reach, 0), b)]
+
+
 def frame(seed, hinges):
     """The same frame, built in OpenSees and as a document."""
     random = np.random.default_rng(seed)
@@ -30,7 +34,7 @@ def frame(seed, hinges):
     force = 1e4 * random.normal(size=6)
     ops.load(8, *force)
     members, load = [], {"nodal": {"8": force.tolist()}, "distributed": {}, "point": {}}
-    for tag, (a, b) in enumerate((a, b) for b in range(9) for a in range(max(b - 3, 0), b)):
+    for tag, (a, b) in enumerate(neighbours(9, 3)):
         if b - a == 3:
             ops.element("Truss", tag, a, b, SECTION["A"], 1, "-rho", RHO * SECTION["A"], "-cMass", 1)
             members.append(models.member(a, b, "truss"))
@@ -103,7 +107,7 @@ def test_springs_settlements_and_partial_loads_against_pynite(seed):
     peer.def_support_spring("1", "DZ", 4e6)
     peer.def_node_disp("0", "DZ", -0.003)
     members, distributed = [], {}
-    for number, (a, b) in enumerate((a, b) for b in range(6) for a in range(max(b - 2, 0), b)):
+    for number, (a, b) in enumerate(neighbours(6, 2)):
         name, hinged = f"m{number}", b - a == 2 and b % 2 == 1
         peer.add_member(name, str(a), str(b), "steel", "tube")
         peer.def_releases(name, Ryj=hinged, Rzj=hinged)

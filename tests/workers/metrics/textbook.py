@@ -206,7 +206,7 @@ class Frame:
         return inverse[inverse > 1e-12 * inverse.max(initial=0)] ** -0.5 / (2 * np.pi)
 
     def redundancy(self):
-        """For each member: its number of modes, less what it holds of the structure's stiffness; and that number."""
+        """For each member: its number of modes less the trace of K⁻¹k, and that number."""
         flexibility, found = self.basis @ np.linalg.solve(self.reduced, self.basis.T), {}
         for member, e in self.elements.items():
             k = e.turn.T @ e.k @ e.turn * np.outer(self.active[:12], self.active[:12])
