@@ -58,7 +58,7 @@ def evaluate(
     method: str | None = None,
     eigensolver: str | None = None,
 ) -> list[dict[str, Any]]:
-    """Score designs from a CSV or Parquet file, or mappings of variable to value. Gives rows as in a store."""
+    """Score designs from a CSV or Parquet file, or mappings of variable to value. Gives store rows."""
     if isinstance(designs, Mapping):
         raise InputError("designs: expected a list of designs, found a single mapping")
     study = with_search(study, method=method, eigensolver=eigensolver)

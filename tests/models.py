@@ -37,7 +37,7 @@ def model(*arguments, **more):
 
 
 def study(model_document, variables, goals, **search):
-    """`goals` with a `goal` are objectives; the others become constraints, with a wide bound if they have none."""
+    """`goals` with a `goal` are objectives. The others are constraints, with a wide bound by default."""
     objectives = {name: goal for name, goal in goals.items() if "goal" in goal}
     constraints = {
         name: goal if {"min", "max"} & goal.keys() else goal | {"max": 1e30}

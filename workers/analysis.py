@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
+import scipy.sparse as sp
 
-from workers.arrays import Floats
+from workers.arrays import Floats, Sparse
+from workers.linalg.products import compact
 from workers.mechanics.loading import Cases
 from workers.mechanics.mesh import Mesh, Variant
 from workers.mechanics.response import Response
@@ -37,6 +39,15 @@ class Workbench:
     def cases(self) -> Cases:
         """Those that some goal looks at."""
         return Cases(self.mesh, self._cases)
+
+    @cached_property
+    def design_loads(self) -> Sparse:
+        """(k + patterns · t, n): the varying rows, then unit loads on the scope's members.
+
+        Any change of a design acts on the rest of the structure as a combination of these.
+        """
+        system = self.mesh.system
+        return compact(sp.vstack([system.rows[system.varying], self.cases.unit_loads]))
 
     @cached_property
     def vibration(self) -> Vibration:

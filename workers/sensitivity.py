@@ -7,7 +7,7 @@ complex-step derivative approximation"). The structure is differentiated analyti
     δq = δC d − C δe₀,    K δu = δf − Aᵀ δq,    and the forces change by C A δu + δq.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -17,7 +17,7 @@ import scipy.sparse as sp
 
 from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Numbers, Sparse
-from workers.linalg.products import times
+from workers.linalg.products import Scatter, dense_product, times
 from workers.mechanics.loading import LoadedMembers
 from workers.mechanics.modes import Elasticity
 from workers.mechanics.response import Response
@@ -61,8 +61,7 @@ class Sensitivity:
             (np.ones(len(pairs)), directions.direction, np.arange(len(pairs) + 1)),
             shape=(len(pairs), self.count),
         )
-        self._pseudo: dict[int, tuple[Sparse, Sparse]] = {}
-        self._moved: dict[tuple[int, int], Floats] = {}
+        self._changes: dict[int, _Change] = {}
 
     @cached_property
     def stiffness(self) -> Numbers:
@@ -82,74 +81,117 @@ class Sensitivity:
     @cached_property
     def forces(self) -> Floats:
         """(cases, P, 2, 6) δf"""
-        return self.loaded.forces(slope(self.loaded.amplitudes(self.properties) * self.presence))
+        return self.loaded.forces(self._amplitudes)
+
+    @cached_property
+    def _amplitudes(self) -> Floats:
+        """(patterns, P)"""
+        return slope(self.loaded.amplitudes(self.properties) * self.presence)
 
     def on_rows(self, values: Floats) -> Sparse:
         """Values (P, slots) as (count, rows)."""
-        pair, slot, starts = self._entries
-        shape = self.count, len(self.mesh.system.stiffness)
-        return sp.csr_array((values[pair, slot], self.rows[pair, slot], starts), shape=shape)
+        return self._on_rows.of(values)
 
     def of_linear(
         self, response: Response, solve: Solve, case: Ints, on_u: Sparse, on_q: Sparse | None
     ) -> Floats:
         """(r, count): the derivatives of r sums on_u · u + on_q · q, each in its `case`.
 
-        `on_u` (r, n) includes what `on_q` (r, rows) sees of u. Each case is solved for the fewer of its
-        sums (the adjoint method) and the directions (the direct method, which all metrics then share).
+        `on_u` (r, n) includes what `on_q` (r, rows) sees of u. Cached columns give them with no solve.
+        Failing that, the fewer of the sums (the adjoint method) and the directions (the direct method,
+        which all metrics then share) are solved for.
         """
-        gradient, size = np.empty((len(case), self.count)), self.mesh.system.size
-        step = max(1, BLOCK // max(size, 1))
-        for one in np.unique(case).tolist():
-            at = np.flatnonzero(case == one)
-            sums, forces = (
-                (on_u, on_q) if len(at) == len(case) else (on_u[at], None if on_q is None else on_q[at])
-            )
-            change, pseudo = self._pseudo_loads(response, one)
-            key = response.lost, one
-            if key not in self._moved and len(at) >= self.count <= step:
-                self._moved[key] = solve(pseudo.toarray())
-            if key in self._moved:
-                gradient[at] = times(sums, self._moved[key]).T
-            else:
-                few, many = (sums, pseudo) if len(at) < self.count else (pseudo, sums)
-                blocks = (
-                    [few]
-                    if few.shape[0] <= step
-                    else (few[k : k + step] for k in range(0, few.shape[0], step))
-                )
-                products = np.vstack([times(many, solve(block.toarray())) for block in blocks])
-                gradient[at] = products if few is sums else products.T
-            if forces is not None:
-                gradient[at] += (forces @ change.T).toarray()
-        if response.lost >= 0:  # Each loss is asked about once.
-            self._moved = {key: moved for key, moved in self._moved.items() if key[0] < 0}
+        if response.lost >= 0:  # Each loss is asked about once, so what it solves is not kept.
+            changes = {one: self._change(response, one) for one in np.unique(case).tolist()}
+        else:
+            changes = {one: self._intact(one) for one in np.unique(case).tolist()}
+        gradient, loads = np.zeros((len(case), self.count)), self.analysis.bench.design_loads
+        step = max(1, BLOCK // max(*loads.shape, 1))
+        unsolved = sum(change.moved is None for change in changes.values())
+        fits = response.lost < 0 and len(case) * loads.shape[0] <= BLOCK
+        cached = self._from_columns(on_u) if fits else None
+        if cached is None and unsolved * self.count <= len(case):
+            for one, change in changes.items():
+                gradient[case == one] = self._direct(change, solve, on_u, step).T[case == one]
+        else:
+            for span, sums in _blocks(on_u, step):
+                adjoints = times(loads, solve(sums.toarray())) if cached is None else cached[span]
+                for one, change in changes.items():
+                    gradient[span][case[span] == one] = times(change.loads, adjoints[case[span] == one])
+        if on_q is not None:
+            for one, change in changes.items():
+                gradient[case == one] += dense_product(on_q, change.forces)[case == one]
         return gradient
 
-    @cached_property
-    def _entries(self) -> tuple[Ints, Ints, Ints]:
-        """The pair and slot of each row, by direction, and where each direction's begin."""
-        order = np.argsort(self.directions.direction, kind="stable")
-        at, slot = np.nonzero(self.rows[order] >= 0)
-        return (
-            order[at],
-            slot,
-            np.searchsorted(self.directions.direction[order[at]], np.arange(self.count + 1)),
+    def _from_columns(self, on_u: Sparse) -> Floats | None:
+        """(r, design loads), if the solver has it at hand."""
+        cases, count = self.analysis.bench.cases, len(self.mesh.system.varying)
+        changing = cases.changing if cases.mix.any() else cases.changing[:0]
+        known = self.analysis.solver.influence(on_u, np.concatenate([np.arange(count), count + changing]))
+        if known is None:
+            return None
+        unit = cases.unit_loads
+        on_members = (
+            known[:, count:] @ unit[:, changing].T if len(changing) else np.zeros((len(known), unit.shape[0]))
         )
+        return np.hstack([known[:, :count], on_members])
 
-    def _pseudo_loads(self, response: Response, case: int) -> tuple[Sparse, Sparse]:
-        """δq (count, rows) and δf − Aᵀδq (count, n)."""
-        if response.lost < 0 and case in self._pseudo:
-            return self._pseudo[case]
-        there, loaded = self.members != response.lost, response.loading.cases.mix[case].any()
-        unbalanced = slope(self.stiffness) * response.d[case, self.rows]
-        if loaded:
+    def _direct(self, change: "_Change", solve: Solve, on_u: Sparse, step: int) -> Floats:
+        """(count, r)"""
+        loads = self.analysis.bench.design_loads
+        if self.count > step:
+            blocks = _blocks(change.loads, step)
+            return np.vstack([times(on_u, solve(dense_product(block, loads))) for _, block in blocks])
+        if change.moved is None:
+            change.moved = solve(dense_product(change.loads, loads))
+        return times(on_u, change.moved)
+
+    def _intact(self, case: int) -> "_Change":
+        if case not in self._changes:
+            self._changes[case] = self._change(self.analysis.response, case)
+        return self._changes[case]
+
+    def _change(self, response: Response, case: int) -> "_Change":
+        mix, there = response.loading.cases.mix[case], (self.members != response.lost)[:, None]
+        unbalanced, amplitudes = (
+            slope(self.stiffness) * response.d[case, self.rows],
+            np.zeros((len(there), len(mix))),
+        )
+        if mix.any():
             unbalanced -= self.stiffness.real * slope(self.deformations[case])
-        change = self.on_rows(unbalanced * there[:, None])
-        pseudo = -(change @ self.mesh.system.rows)
-        if loaded:
-            nodal = self.mesh.nodal_rows(self.members, self.forces[case] * there[:, None, None])
-            pseudo = pseudo + self.by_direction.T.tocsr() @ nodal @ self.mesh.placement
-        if response.lost < 0:
-            self._pseudo[case] = change, pseudo
-        return change, pseudo
+            amplitudes = self._amplitudes.T * mix
+        loads = self._on_loads.of(np.hstack([-unbalanced, amplitudes]) * there)
+        return _Change(loads, self._by_row.of(unbalanced * there))
+
+    @cached_property
+    def _on_rows(self) -> Scatter:
+        shape = self.count, len(self.mesh.system.stiffness)
+        return Scatter(self.directions.direction[:, None], self.rows, shape)
+
+    @cached_property
+    def _by_row(self) -> Scatter:
+        shape = len(self.mesh.system.stiffness), self.count
+        return Scatter(self.rows, self.directions.direction[:, None], shape)
+
+    @cached_property
+    def _on_loads(self) -> Scatter:
+        varying, bench = self.mesh.system.varying, self.analysis.bench
+        rows = np.where(self.rows >= 0, np.searchsorted(varying, self.rows), -1)
+        first = len(varying) + len(self.mesh.scope.members) * np.arange(bench.cases.mix.shape[1])
+        columns = np.hstack([rows, first + self.directions.place[:, None]])
+        return Scatter(self.directions.direction[:, None], columns, (self.count, bench.design_loads.shape[0]))
+
+
+@dataclass(eq=False)
+class _Change:
+    """What the directions do in one case before anything moves."""
+
+    loads: Sparse  #: δf − Aᵀδq, as (count, `Workbench.design_loads`)
+    forces: Sparse  #: δq, (rows, count)
+    moved: Floats | None = None  #: δu, (count, n), once it has been solved for
+
+
+def _blocks(matrix: Sparse, step: int) -> Iterator[tuple[slice, Sparse]]:
+    count = matrix.shape[0]
+    for first in range(0, count, step):
+        yield slice(first, first + step), matrix if count <= step else matrix[first : first + step]

@@ -41,6 +41,9 @@ class Asked:
 class Proposer:
     """The study lives in memory. The store is the record, and `elite` gives its best rows at any time."""
 
+    _study: optuna.Study
+    _asked: int  #: in this epoch
+
     def __init__(
         self,
         problem: Problem,
@@ -121,7 +124,7 @@ class Proposer:
             constraints = {goal.name: 0.0 for goal in goals if not goal.sense}
         constraints["status"] = _UNSOLVED if math.isnan(violation) else _UNBOUNDED * math.isinf(violation)
         if self._name == "cmaes":  # It knows no constraints.
-            minimised = [minimised[0] + 3 * (abs(minimised[0]) or 1.0) * sum(constraints.values())]
+            return [minimised[0] + 3 * (abs(minimised[0]) or 1.0) * sum(constraints.values())], {}
         return minimised, constraints
 
     def _finished(self, x: Floats, values: list[float], constraints: dict[str, float]) -> FrozenTrial:

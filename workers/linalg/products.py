@@ -26,6 +26,24 @@ def _times(indptr: Ints, indices: Ints, data: Floats, vectors: Floats, out: Floa
             out[r, i] = total
 
 
+def dense_product(left: Sparse, right: Sparse) -> Floats:
+    """``(left @ right).toarray()``"""
+    out = np.zeros((left.shape[0], right.shape[1]))
+    _dense_product(left.indptr, left.indices, left.data, right.indptr, right.indices, right.data, out)
+    return out
+
+
+@kernel
+def _dense_product(
+    starts: Ints, inner: Ints, factors: Floats, indptr: Ints, indices: Ints, data: Floats, out: Floats
+) -> None:
+    for i in range(len(out)):
+        for entry in range(starts[i], starts[i + 1]):
+            if factors[entry] != 0.0:
+                for at in range(indptr[inner[entry]], indptr[inner[entry] + 1]):
+                    out[i, indices[at]] += factors[entry] * data[at]
+
+
 def compact(matrix: Sparse) -> Sparse:
     """A CSR array with sorted 32-bit indices and no stored zeros, so that kernels are compiled once."""
     matrix = sp.csr_array(matrix, dtype=float, copy=True)
@@ -40,6 +58,20 @@ def unit_rows(columns: Ints, width: int) -> Sparse:
     count = len(columns)
     parts = np.ones(count), columns.astype(np.int32), np.arange(count + 1, dtype=np.int32)
     return sp.csr_array(parts, shape=(count, width))
+
+
+class Scatter:
+    """Makes sparse arrays of one pattern. Entries with a negative row or column are left out."""
+
+    def __init__(self, rows: Ints, columns: Ints, shape: tuple[int, int]) -> None:
+        rows, columns = (array.ravel() for array in np.broadcast_arrays(rows, columns))
+        kept = np.flatnonzero((rows >= 0) & (columns >= 0))
+        self._order, self._shape = kept[np.argsort(rows[kept], kind="stable")], shape
+        starts = np.concatenate([[0], np.cumsum(np.bincount(rows[kept], minlength=shape[0]))])
+        self._pattern = columns[self._order].astype(np.int32), starts.astype(np.int32)
+
+    def of(self, values: Floats) -> Sparse:
+        return sp.csr_array((values.ravel()[self._order], *self._pattern), shape=self._shape)
 
 
 class Gram:

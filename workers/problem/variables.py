@@ -6,6 +6,7 @@ option's index for a choice. A variable writes its number into a `Draft`.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -98,6 +99,12 @@ class Presence(Variable):
     """Which members are there. A member that several variables touch needs the consent of all."""
 
     present: Flags  #: (options, targets)
+
+    @cached_property
+    def together(self) -> tuple[Flags, Ints]:
+        """`present` (options, sets) for the sets of members that come and go together, and each one's set."""
+        sets, own = np.unique(self.present, axis=1, return_inverse=True)
+        return sets, own.ravel()
 
     def write(self, draft: Draft, at: Ints, x: float) -> None:
         draft.present[at] &= self.present[int(x)]

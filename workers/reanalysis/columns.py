@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from workers.arrays import Floats, Ints
+from workers.arrays import Floats, Ints, Sparse
 from workers.compiled import kernel
 from workers.linalg.products import unit_rows
 from workers.reanalysis.solver import BLOCK, Solver
@@ -53,6 +53,12 @@ class Columns:
         _combine(start, self.data, slots, np.ascontiguousarray(coefficients), out)
         return out
 
+    def read(self, gauges: Sparse, slots: Ints) -> Floats:
+        """(r, slots): gauges (r, n) on the columns' displacements."""
+        out = np.empty((len(slots), gauges.shape[0]))
+        _read(gauges.indptr, gauges.indices, gauges.data, self.data, slots, out)
+        return out.T
+
     def _fill(self, keys: Ints) -> None:
         slots = np.argsort(self._used, kind="stable")[: len(keys)]
         evicted = self._key[slots]
@@ -64,6 +70,17 @@ class Columns:
                 self._loads[some].toarray()
             )
         self._slot[keys], self._key[slots] = slots, keys
+
+
+@kernel
+def _read(indptr: Ints, indices: Ints, factors: Floats, data: Floats, slots: Ints, out: Floats) -> None:
+    for j in range(len(slots)):
+        column = data[slots[j]]
+        for i in range(out.shape[1]):
+            total = 0.0
+            for at in range(indptr[i], indptr[i + 1]):
+                total += factors[at] * column[indices[at]]
+            out[j, i] = total
 
 
 @kernel

@@ -115,6 +115,10 @@ class Solver(ABC):
         self._superseded, self.method = True, "refactor"
         return self.fresh.equilibrium(forces, imposed)
 
+    def influence(self, gauges: Sparse, keys: Ints) -> Floats | None:
+        """(r, keys): what gauges (r, n) read under the loads that are `Columns` keys, if that needs no solve."""
+        return None
+
     def quadratic(self, left: Sparse, right: Sparse) -> Floats:
         """pᵢ K⁻¹ qᵢᵀ for the rows of two arrays (r, n). Each pair lies within one member's freedoms."""
         return self.fresh.quadratic(left, right)
@@ -154,7 +158,7 @@ class FactorSolver(Solver):
 
 class _Fresh(FactorSolver):
     # Not cached: a reference to itself would keep the factor alive until the next garbage collection.
-    fresh = property(lambda self: self)  # type: ignore[assignment]
+    fresh = property(lambda self: self)
 
 
 def _largest(vectors: Floats) -> Floats:

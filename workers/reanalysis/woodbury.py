@@ -132,6 +132,18 @@ class CachedWoodbury(Woodbury):
             return super().statics(loading)
         return u, d
 
+    def influence(self, gauges: Sparse, keys: Ints) -> Floats | None:
+        columns, count = self.base.columns, len(self.changed)
+        wanted, place = np.unique(np.concatenate([self.changed, keys]), return_inverse=True)
+        # Columns that are still missing cost a solve each, once, so a few are worth it.
+        affordable = len(wanted) <= columns.capacity and columns.missing(wanted) <= 100 + 4 * count
+        if self._superseded or self.capacitance.growth > _TRUSTED or not affordable:
+            return None
+        slots = columns.slots(wanted)[place]
+        readings = columns.read(gauges, slots)
+        strains = columns.data[slots[count:, None], self.system.size + self.changed_rows]
+        return np.asarray(readings[:, count:] - self.capacitance.solve(readings[:, :count]) @ strains.T)
+
     def flexibility(self, rows: Ints) -> Floats:
         columns, size = self.base.columns, self.system.size
         slots, root, signs = columns.slots(self.changed), self.capacitance.root, self.capacitance.signs

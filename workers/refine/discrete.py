@@ -1,4 +1,4 @@
-"""Sections from lists, and members that come and go: analyse what the forecast favours, and forecast again."""
+"""Listed sections and optional members: analyse what the forecast favours, and forecast again."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def descend(trail: Trail, aim: Aim, point: Point, random: np.random.Generator, p
         moves = Moves(forecast, reach, switches)
         # The forecast errs on the safe side, so a stalled walk also tries designs that it just rules out.
         slack = 0.01 * random.random() ** 2 * (idle > 0)
-        shift = -slack * (forecast.block >= terms.objectives)
+        shift = np.where(forecast.block >= terms.objectives, -slack, 0.0)
         choices = moves.search(random, 4 if far else 30, shift, moves.relaxed_and_rounded() if far else None)
         choices = np.vstack([choices, moves.neighbours(choices[0])]) if idle else choices
         predicted = forecast.predict(choices) + shift

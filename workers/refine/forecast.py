@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workers.arrays import Flags, Floats, Ints
+from workers.arrays import Flags, Floats, Ints, Numbers
 from workers.problem import Choice, Presence, SectionChoice, SupportChoice, Variable
 from workers.refine.levers import SECTION_PROPERTIES, levers
 from workers.refine.terms import Terms
@@ -65,11 +65,13 @@ def _options(
     variable: Variable, entry: float, rates: Floats, linear: Flags, random: np.random.Generator
 ) -> tuple[Floats, Floats, Floats]:
     domain, now = variable.domain, int(entry)
+    entries: Numbers
     if isinstance(variable, SupportChoice):
         return np.array([entry]), np.zeros(1), np.zeros((1, len(rates)))
     if isinstance(variable, Presence):
-        entries = np.roll(np.arange(len(variable.present)), -now)
-        change = variable.present[entries].astype(float) - variable.present[now]
+        present = variable.together[0]
+        entries = (now + np.arange(len(present))) % len(present)
+        change = present[entries].astype(float) - present[now]
         removal = np.where(linear[:, None] | (rates > 0), rates, _REMOVAL * rates)
         addition = np.where(linear[:, None] | (rates > 0), rates, _ADDITION * rates)
         effect = np.minimum(change, 0) @ removal.T + np.maximum(change, 0) @ addition.T
@@ -84,8 +86,8 @@ def _options(
             sizes = np.array([domain.labels[option] for option in entries], dtype=float)[:, None]
     else:
         stepped = np.clip(entry * np.exp(_STEPS * random.uniform(0.7, 1.3)), domain.low, domain.high)
-        entries = np.concatenate([[entry], np.unique(stepped[stepped != entry])])
-        sizes = entries[:, None]
+        sizes = np.concatenate([[entry], np.unique(stepped[stepped != entry])])[:, None]
+        entries = sizes[:, 0]
     ratios = np.nan_to_num(sizes / sizes[0], nan=1.0)
     # Linear in what raises a term and reciprocal in what lowers it, as in the convex approximation.
     rising = np.where(linear[:, None], rates, np.maximum(rates, 0))

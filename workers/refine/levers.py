@@ -19,7 +19,7 @@ def levers(analysis: Analysis, variables: Sequence[int] | Ints) -> tuple[Directi
     """The directions of some variables, and where each variable's begin (one more than there are).
 
     An area or a size has one, for its logarithm. A section has one for the logarithm of each property.
-    A presence has one for each of its members. A support has none.
+    A presence has one for each set of members that it switches together. A support has none.
     """
     space, properties = analysis.bench.space, analysis.design.properties
     starts, parts = [0], [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty((0, 9)), np.empty(0))]
@@ -35,7 +35,7 @@ def levers(analysis: Analysis, variables: Sequence[int] | Ints) -> tuple[Directi
             own, at = np.tile(SECTION_PROPERTIES, len(at)), np.repeat(at, count)
             rates = np.where(np.arange(9) == own[:, None], properties[at], 0)
         elif isinstance(variable, Presence):
-            own, presence, count = np.arange(len(at)), 1.0, len(at)
+            own, presence, count = variable.together[1], 1.0, variable.together[0].shape[1]
         else:
             starts.append(first)
             continue

@@ -26,17 +26,20 @@ class Moves:
 
     def relaxed_and_rounded(self) -> Ints:
         """Let each variable mix its options, solve that linear programme, and keep the largest share."""
-        count, terms, objectives = *self._effect.shape, self._forecast.objective_terms
-        is_objective = np.arange(terms) < objectives
+        count, is_objective = len(self._effect), np.arange(len(self._values)) < self._forecast.objective_terms
+        # Most bounds are out of reach, and the programme's cost is in its rows.
+        worst = self._values + np.maximum.reduceat(self._effect, self._stays).sum(axis=0)
+        kept = is_objective | (worst > 0)
         result = linprog(
             np.append(np.zeros(count), [1, PENALTY]),
-            A_ub=np.column_stack([self._effect.T, -1.0 * is_objective, -1.0 * ~is_objective]),
-            b_ub=-self._values,
+            A_ub=np.column_stack([self._effect.T, -1.0 * is_objective, -1.0 * ~is_objective])[kept],
+            b_ub=-self._values[kept],
             A_eq=sp.csr_array(
                 (np.ones(count), (self._variable, np.arange(count))), (len(self._stays), count + 2)
             ),
             b_eq=np.ones(len(self._stays)),
             bounds=[(0, 1)] * count + [(None, None), (0, None)],
+            options={"presolve": False},
         )
         return np.lexsort((-result.x[:count], self._variable))[self._stays] if result.success else self._stays
 

@@ -1,4 +1,4 @@
-"""Sizing to convergence by SciPy's SLSQP, with a constraint for each member, node and case that may govern."""
+"""Sizing to convergence by SciPy's SLSQP, with a constraint for each piece that may govern."""
 
 import numpy as np
 from scipy.optimize import minimize

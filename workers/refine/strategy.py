@@ -1,6 +1,6 @@
 """One job: which moves are tried, and in what order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain, islice, zip_longest
 
@@ -77,9 +77,8 @@ class _Strategy:
         Local optima differ in which members carry the load, and a slope does not lead from one to the next.
         """
         random, variables, x = self._random, self._problem.variables, incumbent.copy()
-        chosen = random.choice(
-            self._sized, min(len(self._sized), random.integers(1, 3)), replace=False
-        ).tolist()
+        count = min(len(self._sized), int(random.integers(1, 3)))
+        chosen = random.choice(self._sized, count, replace=False).tolist()
         for number in self._sized.tolist():
             domain = variables[number].domain
             low, high = (
@@ -116,7 +115,7 @@ class _Strategy:
     def _change_topology(self, point: Point, aim: Aim) -> Point | None:
         """The first change of members or supports that pays once the design has been sized for it."""
         trail, problem = self._trail, self._problem
-        members = iter(())
+        members: Iterator[Floats] = iter(())
         if self._has_members:
             members = other_members(Forecast(Terms(trail.evaluator.metrics, aim, point), point, self._random))
         mixed = chain.from_iterable(zip_longest(other_supports(problem, point.x, self._random), members))

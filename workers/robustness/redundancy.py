@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workers.arrays import Floats, Ints
+from workers.linalg.products import times
 from workers.reanalysis.solver import BLOCK, Solver
 
 #: A redundancy below this, when it has been refined, is zero.
@@ -49,7 +50,9 @@ def refined_columns(solver: Solver, rows: Ints) -> Iterator[tuple[slice, Floats,
 def derivatives(solver: Solver, rows: Ints, varied: Ints) -> Floats:
     """∂Rᵢᵢ/∂cⱼ = cᵢ Hᵢⱼ² − δᵢⱼ Hᵢᵢ, with H = A K⁻¹ Aᵀ, as (rows, varied). It solves for the fewer."""
     matrix = solver.system.rows
-    few, many = (rows, varied) if len(rows) <= len(varied) else (varied, rows)
-    coupling = matrix[many] @ solver.solve(matrix[few].toarray()).T
-    coupling = coupling.T if few is rows else coupling
+    coupling = solver.influence(matrix[rows], np.searchsorted(solver.system.varying, varied))
+    if coupling is None:
+        few, many = (rows, varied) if len(rows) <= len(varied) else (varied, rows)
+        coupling = times(matrix[many], solver.solve(matrix[few].toarray()))
+        coupling = coupling if few is rows else coupling.T
     return np.asarray(coupling * (solver.weights[rows, None] * coupling - (rows[:, None] == varied)))
