@@ -11,15 +11,17 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from benchmarks.structures import roof
+from benchmarks import structures
 from benchmarks.tables import Table, against
 from explorer.run import Progress, RunSummary, local_cluster, run_study
 from explorer.store.rows import Row
 from explorer.store.writer import open_writer
-from explorer.study import Study, study_from_documents
+from explorer.study import Study
 from workers.jobs import Score
 
 VARIABLES = 16
+#: The range of the areas in `structures.sizing`.
+AREAS = 5e-4, 8e-3
 
 
 def run(quick: bool = False) -> list[Table]:
@@ -29,20 +31,10 @@ def run(quick: bool = False) -> list[Table]:
 
 
 def sizing(bays: int, **search: object) -> Study:
-    """Mass against deflection of a roof, over the areas of some members spread through it."""
-    model = roof(bays)
-    members = list(model["members"])
-    area = {"low": 2e-4, "high": 5e-3}
-    chosen = members[:: len(members) // VARIABLES][:VARIABLES]
-    document = {
-        "variables": {f"a{i}": {"members": [member], "area": area} for i, member in enumerate(chosen)},
-        "objectives": {
-            "mass": {"metric": "mass", "goal": "min"},
-            "sag": {"metric": "displacement", "goal": "min"},
-        },
-        "search": {"refine": False, **search},
-    }
-    return study_from_documents(document, model)
+    """Mass against deflection of a roof, over the areas of some of its members."""
+    model = structures.roof(bays)
+    variables, goals = structures.sizing(model, VARIABLES), {"sag": structures.STATICS["sag"]}
+    return structures.study(model, variables, goals, **{"refine": False, **search})
 
 
 def rate(summary: RunSummary) -> float:
@@ -50,7 +42,7 @@ def rate(summary: RunSummary) -> float:
 
 
 def two_workers(folder: Path, quick: bool) -> Table:
-    bays, trials = (30, 150) if quick else (36, 1000)
+    bays, trials = (20, 60) if quick else (44, 800)
     summaries = []
     for workers in (1, 2):
         with local_cluster(workers) as client:
@@ -79,7 +71,7 @@ def two_workers(folder: Path, quick: bool) -> Table:
 
 
 def long_run(folder: Path, quick: bool) -> Table:
-    trials = 10_000 if quick else 100_000
+    trials = 1000 if quick else 100_000
     samples: list[tuple[int, float, float]] = []  # trials, the coordinator's CPU seconds, a worker's MB
     with local_cluster(2) as client:
         workers = [psutil.Process(pid) for pid in client.run(os.getpid).values()]
@@ -99,7 +91,8 @@ def long_run(folder: Path, quick: bool) -> Table:
     return Table(
         "A long run",
         f"Unrefined trials on Roof(4) with {VARIABLES} variables and two objectives, on two workers. The "
-        f"coordinator's CPU time, its scheduler included, is the mean of the {window:,} trials before each mark.",
+        f"coordinator's CPU time, its scheduler included, is the mean of the {window:,} trials before each "
+        "mark.",
         ["Trials", "Coordinator, ms a trial", "Largest worker, MB"],
         [
             *zip(marks, costs, sizes, strict=True),
@@ -110,27 +103,28 @@ def long_run(folder: Path, quick: bool) -> Table:
 
 
 def large_store(folder: Path, quick: bool) -> Table:
-    size = 50_000 if quick else 1_000_000
-    _fill(folder, sizing(4), size)
+    size = 10_000 if quick else 1_000_000
+    study = sizing(4)
+    _fill(folder, study, size)
+    rare = f"SELECT * FROM designs WHERE {study.problem.variables[0].name} < 5.05e-4 AND sag < 1"
     resume = ["run", folder / "study.json", "--out", folder, "--workers", 0, "--analyses", size + 100]
     commands = {
         "`best`": (["best", folder, "--json"], 5),
-        "`query`, filtered": (["query", folder, "SELECT * FROM designs WHERE a0 < 2.01e-4 AND sag < 2"], 5),
+        "`query`, filtered": (["query", folder, rare], 5),
         "`status`": (["status", folder], 5),
         "`run`: resume, and add 100 designs": (resume, 30),
     }
     rows = []
     for name, (arguments, target) in commands.items():
         start = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "explorer", *map(str, arguments)], check=True, capture_output=True
-        )
+        command = [sys.executable, "-m", "explorer", *map(str, arguments)]
+        subprocess.run(command, check=True, capture_output=True)
         seconds = time.perf_counter() - start
         rows.append([name, seconds, against(seconds, at_most=target)])
     return Table(
         "A large store",
-        f"Whole commands on a store of {size:,} made-up rows, each a trial, with {VARIABLES} variables and two "
-        f"objectives, in {len(list(folder.glob('designs/*')))} parts.",
+        f"Whole commands on a store of {size:,} made-up rows, each a trial, with {VARIABLES} variables "
+        f"and two objectives, in {len(list(folder.glob('designs/*')))} parts.",
         ["Command", "Seconds", "Target"],
         rows,
     )
@@ -140,7 +134,7 @@ def _fill(folder: Path, study: Study, size: int) -> None:
     rng = np.random.default_rng(0)
     with open_writer(folder, study) as writer:
         for trial in range(size):
-            score = _made_up(rng.uniform(2e-4, 5e-3, VARIABLES))
+            score = _made_up(rng.uniform(*AREAS, VARIABLES))
             writer.add(Row(score, study.problem.design_id(score.x), trial, "proposal", "none"))
             if trial % 2000 == 0:  # as a fast run flushes
                 writer.flush()
@@ -152,10 +146,10 @@ def _made_up(x: np.ndarray) -> Score:
 
 
 def ceiling(folder: Path, quick: bool) -> Table:
-    seconds, rows = 4 if quick else 20, []
+    seconds, rows = 2 if quick else 20, []
     with local_cluster(2) as client:
         client.run(_only_sleep)
-        for name, refine in (("A trial for each design", False), ("100 designs in each refinement", True)):
+        for name, refine in (("`--no-refine`", False), ("With refinement", True)):
             study = sizing(4, time_limit=seconds, refine=refine)
             summary = run_study(study, folder / str(refine), client=client)
             timings, each = summary.timings, 1e3 / summary.new_designs
@@ -165,8 +159,9 @@ def ceiling(folder: Path, quick: bool) -> Table:
             )
     return Table(
         "The coordinator's ceiling",
-        "Two workers that analyse nothing: they sleep 1 ms for every 100 designs and make up the scores. The "
-        "last columns estimate how many workers one study keeps busy, as the ceiling times the cost of a design.",
+        "Two workers that analyse nothing: they sleep 1 ms for every 100 designs and make up the scores. "
+        "Times are the coordinator's for each design. The last columns estimate how many workers one study "
+        "keeps busy, as the ceiling times the cost of a design.",
         [
             "Search",
             "Designs/s",
@@ -188,8 +183,8 @@ def _only_sleep() -> None:
     designs = itertools.count()
 
     def work(evaluator, job, report):
-        steps = min(99, job.refinement.analyses) if job.refinement else 0
-        moves = np.random.default_rng(job.trial).uniform(2e-4, 5e-3, (steps, VARIABLES)) if steps else ()
+        steps = job.refinement.analyses if job.refinement else 0
+        moves = np.random.default_rng(job.trial).uniform(*AREAS, (steps, VARIABLES))
         for x in (job.x, *moves):
             if next(designs) % 100 == 0:
                 time.sleep(1e-3)
