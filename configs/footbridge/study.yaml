@@ -36,7 +36,7 @@ variables:
   floor_crossed: {group: counters, optional: true}
   roof_braced: {group: roof_bracing, optional: true}
 
-  # Supports: the pier's two bearings. A road runs below frames 9 to 11, and a pier may be skew.
+  # Supports: the pier is a column under each side. A road runs below frames 9 to 11.
   pier_left: {move_support: L7, to: [L6, L7, L8, L12, L13]}
   pier_right: {move_support: R7, to: [R6, R7, R8, R12, R13]}
 
@@ -53,4 +53,5 @@ constraints:
   # Compression over the Euler load, with a margin for imperfections.
   buckling: {metric: buckling, max: 0.7}
 
-search: {analyses: 2500, seed: 0}
+# The run ends at the first limit. For a fuller front, carry it on with --analyses 5000 --time-limit 600.
+search: {analyses: 1500, time_limit: 40}
