@@ -37,9 +37,9 @@ def run(quick: bool = False) -> list[Table]:
         roof = model_from_document(structures.roof(bays))
         rows.append([f"Model of {len(roof.structure.lengths):,} members", *_cost(roof), ""])
     method = (
-        f"One call of `render`. The stores hold made-up results for a roof of {len(model['members'])} members, "
-        f"with {_VARIABLES} variables, three objectives and one constraint. The target is the larger store's "
-        "time over the smaller one's."
+        f"One call of `render`. The stores hold made-up results for a roof of {len(model['members'])} "
+        f"members, with {_VARIABLES} variables, three objectives and one constraint. The target is the "
+        "larger store's time over the smaller one's."
     )
     return [Table("HTML report", method, ["Source", "Seconds", "File, MB", "Time ratio"], rows)]
 

@@ -1,6 +1,6 @@
 """The shape of beams between their nodes, for drawing.
 
-In each plane, a beam's offset from its chord is the cubic that its end rotations give, plus the sag of
+In each plane, a beam's offset across its chord is the cubic that its end rotations give, plus the sag of
 a clamped beam under the member's load, spread evenly. At a hinge the beam takes the rotation that leaves
 no moment, not the node's. Without shear deformation, this is exact for end and uniform loads.
 """

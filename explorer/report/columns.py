@@ -11,10 +11,11 @@ from workers.structure.shapes import SHAPES
 
 #: A metric that varies by no more than this, relatively, never moves.
 _ROUNDING = 1e-9
+_COUNTS = ("critical_members", "member_count", "support_count")
 
 
 def variable_columns(study: Study) -> list[Json]:
-    """Choices share their lists of labels, which may be whole catalogues: `labels` may name an earlier one."""
+    """A list of labels may be a whole catalogue, so `labels` may be the index of an earlier variable."""
     structure, columns, first = study.problem.structure, [], dict[str, int]()
     for at, variable in enumerate(study.problem.variables):
         column: Json = {"name": variable.name, "unit": study.unit(variable.name)}
@@ -41,6 +42,7 @@ def goal_columns(study: Study, snapshot: Snapshot) -> list[Json]:
                 "name": goal.name,
                 "metric": goal.metric,
                 "unit": study.unit(goal.name),
+                "whole": goal.metric in _COUNTS,
                 "sense": goal.sense,
                 "low": number(goal.low),
                 "high": number(goal.high),

@@ -8,7 +8,7 @@ from explorer.report.packing import Json
 from explorer.report.snapshot import Snapshot
 from workers.arrays import Floats, Ints
 
-_STEPS, _CHECKPOINTS = 300, 50
+_STEPS, _CHECKPOINTS = 300, 30
 #: The hypervolume's reference point, on the scale of `tradeoff.scaled` for the final front.
 _REFERENCE = 1.1
 #: By number of objectives, the most points whose exact hypervolume is quick.
@@ -36,7 +36,8 @@ def hypervolumes(points: Floats, front: Ints) -> tuple[Ints, Floats]:
     span = np.ptp(points[front], axis=0)
     points = (points - points[front].min(axis=0)) / np.where(span > 0, span, 1)
     objectives = points.shape[1]
-    ends = np.unique(np.linspace(0, len(points), _CHECKPOINTS + 1).round().astype(np.int64))[1:]
+    spacings = [space(1, len(points), _CHECKPOINTS) for space in (np.linspace, np.geomspace)]
+    ends = np.unique(np.round(spacings).astype(np.int64))
     kept, volumes = np.empty((0, objectives)), []
     for chunk in np.split(points, ends[:-1]):
         kept = np.concatenate([kept, chunk[(chunk < _REFERENCE).all(axis=1)]])

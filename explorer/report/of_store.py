@@ -130,7 +130,7 @@ def _sample(snapshot: Snapshot, goals: list[int]) -> Json:
 
 
 def _analyse(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> None:
-    """Gives a `response` or a `failure` to the start, the suggestion, and as many more as the limits allow."""
+    """Gives a `response` or a `failure` to the start, the suggestion, and as many more as fit the limits."""
     modes = min(max(_MODES, *(goal.mode for goal in study.problem.goals)), _MOST_MODES)
     deadline, size = time.thread_time() + limits.ANALYSED_SECONDS, 0
     for at, (design, vector) in enumerate(zip(designs[: limits.ANALYSED + 1], x, strict=False)):

@@ -7,6 +7,10 @@ import numpy as np
 from explorer.report import limits, tradeoff
 from explorer.report.snapshot import Snapshot
 from workers.arrays import Ints
+from workers.problem import Choice
+
+#: Two areas or sizes within this share of the larger are alike.
+_ALIKE = 0.1
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,22 @@ def shortlist(snapshot: Snapshot, most: int) -> Shortlist:
     if len(front) < few and (points.shape[1] == 1 or len(front) == 1):
         others = np.setdiff1d(feasible, front, assume_unique=True)
         shortfall = tradeoff.scaled(points[feasible]).sum(axis=1)[np.searchsorted(feasible, others)]
-        others = others[np.argsort(shortfall, kind="stable")[: few - len(front)]]
+        others = others[np.argsort(shortfall, kind="stable")[:most]]
+        others = _unlike(snapshot, rows, others, few - len(front))
     return Shortlist(
         front, np.concatenate([rows, others]), ["front"] * len(rows) + ["feasible"] * len(others)
     )
+
+
+def _unlike(snapshot: Snapshot, listed: Ints, candidates: Ints, count: int) -> Ints:
+    """The first `count` candidates that are alternatives: refinement reaches one optimum many times over."""
+    rows = np.concatenate([listed, candidates])
+    x, _ = snapshot.read(rows)
+    slack = np.array([0 if isinstance(one.domain, Choice) else _ALIKE for one in snapshot.problem.variables])
+    kept = list(range(len(listed)))
+    for at in range(len(listed), len(rows)):
+        if len(kept) == len(listed) + count:
+            break
+        if (np.abs(x[kept] - x[at]) > slack * np.maximum(x[kept], x[at])).any(axis=1).all():
+            kept.append(at)
+    return rows[kept[len(listed) :]]

@@ -17,6 +17,12 @@ function chartAxis(title, more = {}) {
   };
 }
 
+/** A count has no ticks between whole numbers. */
+function wholeTicks(column, values) {
+  const [low, high] = extent(values);
+  return column?.whole && high - low < 8 ? { dtick: 1 } : {};
+}
+
 function chartLayout(xaxis, yaxis, more = {}) {
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: COLOURS.soft };
   return { xaxis, yaxis, font, margin: { l: 10, r: 10, t: 14, b: 10 }, hovermode: "closest", ...more };
@@ -33,8 +39,9 @@ function showConvergence() {
       x: [...x, counts.designs], y: [...y, y.at(-1)], mode: "lines", line: { shape: "hv", color: COLOURS.accent },
       hovertemplate: "%{y:.5~g} after %{x:,} designs<extra></extra>",
     };
-    const across = chartAxis("designs analysed", { range: [0, counts.designs], minexponent: 7 });
-    const up = chartAxis(goal ? `best ${titled(goal.name, goal.unit)}` : other);
+    // Refinement makes most of its gain in the first few designs, which a linear scale would hide.
+    const across = chartAxis("designs analysed", { type: "log", dtick: 1, minexponent: 7 });
+    const up = chartAxis(goal ? `best ${titled(goal.name, goal.unit)}` : other, wholeTicks(goal, y));
     Plotly.newPlot(boxes[place], [trace], chartLayout(across, up), { ...CHART, displayModeBar: false });
   });
   fill("convergence-note", convergenceVerdict(convergence.at(-1)));
@@ -50,7 +57,11 @@ function convergenceVerdict(curve) {
     return "These results came only in the last quarter of the run: a longer one may well find better.";
   }
   const gain = before === final ? 0 : Math.abs(final - before) / Math.max(Math.abs(final), Math.abs(before));
-  if (gain < 1e-6) return `In the last quarter of the run, ${subject} did not improve.`;
+  if (gain < 1e-6) {
+    const settled = x[y.findIndex((value) => Math.abs(value - final) <= 1e-3 * Math.abs(final))];
+    return `After ${counted(settled, "design")}, ${subject} was within 0.1 % of its final value. ` +
+      "It did not improve in the last quarter of the run.";
+  }
   const advice = gain > 0.01 ? ": a longer run may find better designs" : "";
   return `In the last quarter of the run, ${subject} improved by ${format(100 * gain, 2)} %${advice}.`;
 }

@@ -34,7 +34,7 @@ const shownVariables = content.shown.variables.map((at) => variables[at]);
 const sampleFeasible = unpack(content.sample.feasible);
 
 const orderColumn = {
-  name: "design number", of: (design) => design.order ?? NaN, sampled: unpack(content.sample.order), text: format,
+  name: "design no.", of: (design) => design.order ?? NaN, sampled: unpack(content.sample.order), text: format,
 };
 const violationColumn = {
   name: "violation", of: (design) => number(design.violation), sampled: unpack(content.sample.violation), text: format,

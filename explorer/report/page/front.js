@@ -60,7 +60,7 @@ function drawFront() {
   const [across, up] = ["front-x", "front-y"].map((id) => PLOTTED[byId(id).value]);
   const axis = (column) => {
     const sense = column.sense ? `, ${column.sense > 0 ? "less" : "more"} is better` : "";
-    return chartAxis(titled(column.name, column.unit) + sense, focus(column));
+    return chartAxis(titled(column.name, column.unit) + sense, { ...focus(column), ...wholeTicks(column, column.sampled) });
   };
   return Plotly.react("front", frontTraces(across, up), chartLayout(axis(across), axis(up), {
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant", font: { size: 11.5 } },

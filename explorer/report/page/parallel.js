@@ -2,6 +2,15 @@
 
 const AXES = { top: 58, bottom: 22, side: 56, gap: 76, background: 400, variables: 10 };
 
+/** A few round values from `low` to `high`, no closer together than four digits can tell. */
+function roundTicks(low, high, whole) {
+  if (high - low <= 5e-3 * Math.abs(high)) return [high];
+  const least = Math.max((high - low) / 6, whole ? 1 : 0), power = 10 ** Math.floor(Math.log10(least));
+  const step = [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
+  const first = Math.ceil(low / step - 1e-9);
+  return indices(Math.floor(high / step + 1e-9) - first + 1).map((at) => (first + at) * step);
+}
+
 class Parallel {
   constructor(canvas) {
     this.canvas = canvas;
@@ -26,9 +35,11 @@ class Parallel {
     let [low, high] = extent(own, limits);
     if (low === high && isGoal) [low, high] = extent(own, column.sampled);
     if (low > high) return null;
-    const choices = column.labels !== undefined, steps = choices ? Math.min(high - low, 8) : 4;
-    const ticks = indices(steps + 1).map((at) => low + (at * (high - low)) / (steps || 1));
-    return { column, low, high, isGoal, ticks: [...new Set(choices ? ticks.map(Math.round) : ticks)] };
+    const steps = Math.min(high - low, 8);
+    const ticks = column.labels === undefined
+      ? roundTicks(low, high, column.whole)
+      : indices(steps + 1).map((at) => Math.round(low + (at * (high - low)) / (steps || 1)));
+    return { column, low, high, isGoal, ticks };
   }
 
   y({ low, high }, value) {
@@ -86,8 +97,7 @@ class Parallel {
     const font = context.font, staggered = this.gap < 130;
     context.font = font.replace("11px", "9.5px");
     for (const tick of axis.ticks) {
-      const text = column.labels === undefined ? format(tick, 3) : column.text(tick);
-      write(text, this.y(axis, tick) - 2, this.gap - 2, COLOURS.ink);
+      write(column.text(tick), this.y(axis, tick) - 2, this.gap - 2, COLOURS.ink);
     }
     context.font = `bold ${font}`;
     const room = Math.min((staggered ? 2 : 1) * this.gap - 6, at % (this.axes.length - 1) ? Infinity : 2 * AXES.side);

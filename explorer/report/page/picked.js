@@ -14,7 +14,7 @@ function showAdvice() {
   const [title, reason] = !front
     ? ["No feasible design: the least violating is", "It does not meet the study's bounds. See which constraints govern, below."]
     : objectives.length === 1 || front === 1
-      ? ["Best design found:", "It meets every bound, and no feasible design that was analysed beats it."]
+      ? ["Best found:", "It meets every bound, and no feasible design that was analysed beats it."]
       : ["Suggested compromise:", `Of ${counted(front, "design")} on the front, the nearest to the ideal, with all objectives weighted alike.`];
   fill("advice-title", span(front ? "" : "bad", `${title} design ${shortId(suggested)}`));
   fill("advice-note", reason, !start.feasible && " The starting design is not feasible.");

@@ -102,7 +102,7 @@ function freshContext(canvas) {
 
 function showHeading(facts) {
   fill("facts", facts.filter(Boolean).join(" · "));
-  fill("made", `${content.made}. Linear elastic analysis, in ${units.length}, ${units.force} and ${units.mass}.`);
+  fill("made", `${content.made}. Linear elastic analysis. Units: ${units.length}, ${units.force}, ${units.mass}.`);
   content.warnings.slice(0, 10).forEach(notice);
   if (content.warnings.length > 10) notice(`${content.warnings.length - 10} more warnings: see loadpath check.`);
   if (!content.structure) {

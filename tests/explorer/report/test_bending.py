@@ -46,5 +46,7 @@ def test_offsets_are_those_of_a_divided_beam(tip, hinges):
 
     nodes = analyze(divided).cases["all"].displacements[:5, : len(tip)]
     expected = nodes[1:4] - np.outer(STATIONS, nodes[4])
+    axis = np.array(tip) / np.linalg.norm(tip)
+    expected -= np.outer(expected @ axis, axis)  # Uneven stretching moves points along the line, unseen.
     assert np.abs(expected).max() > 1e-4
     np.testing.assert_allclose(drawn[:, : len(tip)], expected, atol=1e-9 * np.abs(expected).max())

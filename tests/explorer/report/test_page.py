@@ -75,7 +75,9 @@ def test_picking_filtering_and_exporting(show, tmp_path, monkeypatch):
     expect(page.locator("#convergence .js-plotly-plot")).to_have_count(3)
     expect(page.locator("#front-note")).to_contain_text("The 3 larger dots")
 
-    before, dots = picture(page), page.locator("#front .scatterlayer .trace").nth(2).locator(".point")
+    # No design is infeasible, so the front is the second trace that is drawn.
+    before, dots = picture(page), page.locator("#front .scatterlayer .trace").nth(1).locator(".point")
+    expect(dots).to_have_count(len(front))
     x, y = min(centre(dot) for dot in dots.all())
     page.mouse.move(x, y)
     expect(page.locator("#front .hovertext")).to_be_visible()
@@ -128,7 +130,7 @@ def test_users_text_stays_text(show, tmp_path):
     study["objectives"] = {MARKUP: study["objectives"]["mass"]}
     study["variables"]["bay"]["one_of"][MARKUP] = study["variables"]["bay"]["one_of"].pop("both")
     page = show(scored_store(tmp_path / "<i>&amp;", runs.study_of(study, model)))
-    expect(page.locator("#advice-title")).to_contain_text("Best design found")
+    expect(page.locator("#advice-title")).to_contain_text("Best found")
     expect(page.locator("#front .ytitle")).to_contain_text(MARKUP)
     for part in ("#tiles", "#shape", "#picked-variables", "#influence-note, #list"):
         expect(page.locator(part).first).to_contain_text(MARKUP)
