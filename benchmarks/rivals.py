@@ -42,7 +42,7 @@ def optuna_alone(study: Study, analyses: int, seed: int, evaluator: Evaluator | 
 
 
 def pymoo_search(study: Study, analyses: int, seed: int, evaluator: Evaluator | None = None) -> Record:
-    """Differential evolution for one objective, else NSGA-II. Choices are rounded, and repeats not counted."""
+    """Differential evolution for one objective, else NSGA-II. Choices are rounded, and repeats are free."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.algorithms.soo.nonconvex.de import DE
     from pymoo.core.problem import Problem

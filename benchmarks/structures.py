@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from explorer.study import Study, study_from_documents
+from workers.problem import Problem, Range
 
 Document = dict[str, Any]
 
@@ -93,3 +94,15 @@ def mixed(model: Document, k: int) -> Document:
     for name in list(variables)[10:]:
         variables[name] = {"members": variables[name]["members"], "optional": True}
     return variables | props(k, 2)
+
+
+def random_designs(problem: Problem, count: int, seed: int = 0) -> list[np.ndarray]:
+    """Ranges are drawn evenly in their logarithms."""
+    random = np.random.default_rng(seed)
+    columns = [
+        np.exp(random.uniform(np.log(domain.low), np.log(domain.high), count))
+        if isinstance(domain := variable.domain, Range)
+        else random.integers(len(domain.labels), size=count)
+        for variable in problem.variables
+    ]
+    return list(np.column_stack(columns).astype(float))

@@ -4,6 +4,7 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -44,3 +45,9 @@ def against(value: float, *, at_least: float | None = None, at_most: float | Non
         return f"≥ {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
     assert at_most is not None
     return f"≤ {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
+
+
+def median_each(work: Callable[[Any], object], items: Sequence[Any]) -> float:
+    """The median wall time of `work` on each item but the first."""
+    left = iter(items)
+    return median_seconds(lambda: work(next(left)), len(items) - 1)

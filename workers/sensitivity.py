@@ -130,11 +130,9 @@ class Sensitivity:
         known = self.analysis.solver.influence(on_u, np.concatenate([np.arange(count), count + changing]))
         if known is None:
             return None
-        unit = cases.unit_loads
-        on_members = (
-            known[:, count:] @ unit[:, changing].T if len(changing) else np.zeros((len(known), unit.shape[0]))
-        )
-        return np.hstack([known[:, :count], on_members])
+        if not len(changing):
+            return np.hstack([known, np.zeros((len(known), cases.unit_loads.shape[0]))])
+        return np.hstack([known[:, :count], times(cases.unit_loads[:, changing], known[:, count:])])
 
     def _direct(self, change: "_Change", solve: Solve, on_u: Sparse, step: int) -> Floats:
         """(count, r)"""
@@ -153,10 +151,8 @@ class Sensitivity:
 
     def _change(self, response: Response, case: int) -> "_Change":
         mix, there = response.loading.cases.mix[case], (self.members != response.lost)[:, None]
-        unbalanced, amplitudes = (
-            slope(self.stiffness) * response.d[case, self.rows],
-            np.zeros((len(there), len(mix))),
-        )
+        unbalanced = slope(self.stiffness) * response.d[case, self.rows]
+        amplitudes = np.zeros((len(there), len(mix)))
         if mix.any():
             unbalanced -= self.stiffness.real * slope(self.deformations[case])
             amplitudes = self._amplitudes.T * mix

@@ -1,12 +1,14 @@
-"""Several objectives: analyse the nearby design that is forecast to add the most hypervolume to the front."""
+"""Several objectives: walks along the front, from a design that is near it."""
 
 import moocore
 import numpy as np
 
 from workers.arrays import Floats
 from workers.refine.aim import Aim, extent, objectives
+from workers.refine.convex import approach
 from workers.refine.forecast import Forecast
 from workers.refine.moves import Moves
+from workers.refine.sizing import Sizing
 from workers.refine.terms import Terms
 from workers.refine.trail import Point, Trail
 
@@ -15,11 +17,24 @@ _DIRECTIONS = 12
 _BEHIND = 0.2
 
 
+def slide(trail: Trail, point: Point, front: Floats, random: np.random.Generator, gaps: int) -> Point:
+    """Size the continuous variables for one gap or end of the front after another, while that enlarges it.
+
+    A design on the front is already nearly right for its neighbours, so each gap takes a step or two.
+    """
+    for _ in range(gaps):
+        known, values = _joined(front, trail, point), objectives(trail.problem, point.score)
+        sizing = Sizing(trail, Aim.on_front(values, known, random), point)
+        _, point = approach(sizing, point, 4, 2e-4)
+        if not point.score.feasible or (known <= objectives(trail.problem, point.score)).all(axis=1).any():
+            break
+    return point
+
+
 def extend_front(trail: Trail, point: Point, front: Floats, random: np.random.Generator) -> None:
-    """Walk from `point` while the designs that it leads to enlarge the front."""
+    """Analyse the nearby design that is forecast to add the most hypervolume, for as long as that pays."""
     problem, values = trail.problem, objectives(trail.problem, point.score)
-    front = np.vstack([front, *(objectives(problem, score) for score in trail.scores if score.feasible)])
-    front = front[moocore.is_nondominated(front)] if len(front) else values[None]
+    front = _joined(front, trail, point)
     aim = Aim(front.max(axis=0), extent(front, values))
     front, terms = (front - aim.target) / aim.scale, Terms(trail.evaluator.metrics, aim, point)
     forecast, misses = None, 0
@@ -49,6 +64,13 @@ def extend_front(trail: Trail, point: Point, front: Floats, random: np.random.Ge
             front, misses = np.vstack([front[~(reached <= front).all(axis=1)], reached]), 0
         if following.usable:
             point, forecast = following, None
+
+
+def _joined(front: Floats, trail: Trail, point: Point) -> Floats:
+    """The front with this job's designs; `point` stands in for an empty one."""
+    problem = trail.problem
+    front = np.vstack([front, *(objectives(problem, score) for score in trail.scores if score.feasible)])
+    return front[moocore.is_nondominated(front)] if len(front) else objectives(problem, point.score)[None]
 
 
 def _gains(points: Floats, front: Floats) -> Floats:

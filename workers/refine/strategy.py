@@ -15,7 +15,7 @@ from workers.refine.convex import approach
 from workers.refine.discrete import descend
 from workers.refine.forecast import Forecast
 from workers.refine.sizing import Sizing
-from workers.refine.spread import extend_front
+from workers.refine.spread import extend_front, slide
 from workers.refine.sqp import MOST_VARIABLES, converge
 from workers.refine.terms import Terms
 from workers.refine.topology import other_members, other_supports, repair
@@ -132,6 +132,8 @@ class _Strategy:
         lead = ((objectives(self._problem, point.score) - front) / aim.scale).min(axis=1).max(initial=0)
         if aim.at_an_end or lead > 0.05 or not point.score.feasible or self._has_ranges:
             point = self._size(point, aim, patience=1)
+        if self._has_ranges:
+            point = slide(trail, point, front, self._random, 2 if self._has_lists else 20)
         if self._has_lists:
             extend_front(trail, point, front, self._random)
         for x in islice(filter(trail.is_new, other_supports(self._problem, point.x, self._random)), 1):
