@@ -14,7 +14,7 @@ READ_CELLS = 40_000_000
 SHOWN_VARIABLES = 24
 
 #: Listed designs that are analysed again for stress, deflection and modes; all their bytes; their CPU time.
-ANALYSED, ANALYSED_BYTES, ANALYSED_SECONDS = 200, 10_000_000, 8.0
+ANALYSED, ANALYSED_BYTES, ANALYSED_SECONDS = 200, 10_000_000, 5.0
 #: Load cases with a drawing, and their bytes for one design.
 CASES, CASE_BYTES = 24, 3_000_000
 #: A model with more members is neither analysed nor drawn.

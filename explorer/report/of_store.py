@@ -54,10 +54,11 @@ def store_content(store: Store) -> Json:
         **_sample(snapshot, shown),
     }
     if layouts:
-        content |= {"structure": layouts.shared(), "cases": responses.drawn_cases(problem)}
+        cases = responses.drawn_cases(problem)
+        content |= {"structure": layouts.shared(), "cases": cases}
         for design, vector in zip(designs, x, strict=True):
             design["layout"] = layouts.of(vector)
-        _analyse(study, designs, x, content["cases"])
+        _analyse(study, designs, x, cases)
     return content
 
 

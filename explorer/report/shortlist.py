@@ -11,6 +11,8 @@ from workers.problem import Choice
 
 #: Two areas or sizes within this share of the larger are alike.
 _ALIKE = 0.1
+#: A runner-up is within this share of the best design in every objective.
+_CLOSE = 0.1
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,9 @@ def shortlist(snapshot: Snapshot, most: int) -> Shortlist:
         return Shortlist(front, rows, ["infeasible"] * len(rows))
     rows, others = front[tradeoff.spread(points[front], most)], feasible[:0]
     if len(front) < few and (points.shape[1] == 1 or len(front) == 1):
-        others = np.setdiff1d(feasible, front, assume_unique=True)
+        best = points[front[0]]
+        close = feasible[(points[feasible] <= best + _CLOSE * np.abs(best)).all(axis=1)]
+        others = np.setdiff1d(close, front, assume_unique=True)
         shortfall = tradeoff.scaled(points[feasible]).sum(axis=1)[np.searchsorted(feasible, others)]
         others = others[np.argsort(shortfall, kind="stable")[:most]]
         others = _unlike(snapshot, rows, others, few - len(front))

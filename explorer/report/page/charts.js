@@ -40,7 +40,7 @@ function showConvergence() {
       hovertemplate: "%{y:.5~g} after %{x:,} designs<extra></extra>",
     };
     // Refinement makes most of its gain in the first few designs, which a linear scale would hide.
-    const across = chartAxis("designs analysed", { type: "log", dtick: 1, minexponent: 7 });
+    const across = chartAxis("designs analysed", { type: "log", dtick: 1, exponentformat: "SI", minexponent: 3 });
     const up = chartAxis(goal ? `best ${titled(goal.name, goal.unit)}` : other, wholeTicks(goal, y));
     Plotly.newPlot(boxes[place], [trace], chartLayout(across, up), { ...CHART, displayModeBar: false });
   });

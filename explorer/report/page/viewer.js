@@ -90,7 +90,7 @@ class Viewer {
     if (!design.response) return remark ?? [];
     if (kind === "case") {
       const movement = quantity(state.displacement, units.length, 3);
-      return [span("soft", `nodes move up to ${movement}, drawn × ${format(factor)}`)];
+      return [span("soft", `nodes move up to ${movement}, drawn\u00a0×\u00a0${format(factor)}`)];
     }
     if (kind === "mode") {
       const hidden = state && !state.shape ? ": members vibrate between their nodes, or twist" : "";

@@ -87,10 +87,10 @@ def test_a_large_store_is_cut_down_to_the_limits(tmp_path, monkeypatch):
     assert unpack(said["sample"]["x"])[::4].tolist() == (1e-4 + masses * 1e-7).tolist()
 
 
-def test_the_runners_up_are_alternatives_and_not_copies_of_the_best(tmp_path):
+def test_the_runners_up_are_close_to_the_best_but_no_copies_of_it(tmp_path):
     study = runs.study_of(runs.sizing())
-    tops = [1e-3, 1.001e-3, 1.05e-3, 2e-3, 2.001e-3, 3e-3]
-    rows = [runs.made_up_row(study, [top, 1e-3, 1e-3, 1e-3], [mass, 0]) for mass, top in enumerate(tops)]
+    masses = {1e-3: 100, 1.001e-3: 101, 1.05e-3: 102, 2e-3: 103, 2.001e-3: 104, 3e-3: 105, 4e-3: 120}
+    rows = [runs.made_up_row(study, [top, 1e-3, 1e-3, 1e-3], [mass, 0]) for top, mass in masses.items()]
     _, *listed = content(render(store_of(tmp_path, study, rows)))["designs"]
     assert [unpack(design["x"])[0] for design in listed] == [1e-3, 2e-3, 3e-3]
 
