@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import loadpath
 from explorer.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -57,3 +58,31 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             for line in text.replace("\\\n", " ").splitlines():
                 if line.startswith("loadpath "):
                     assert exit_code(line) == 0, f"{page.name}, after line {above}: {line}"
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in PAGES:
+        prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+        for name, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert broken == []
+
+
+def test_the_python_page_has_every_public_name_and_promises_nothing_that_is_missing():
+    text = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in loadpath.__all__ if not re.search(rf"`{name}[`(]", text)] == []
+    tables = re.findall(r"(?m)^\| `(\w+)` \|.*\n\| ---.*\n((?:\|.*\n)+)", text)
+    assert tables
+    for name, rows in tables:
+        kind = getattr(loadpath, name)
+        has = {*dir(kind), *getattr(kind, "__dataclass_fields__", ["path"])}
+        promised = {word for row in rows.splitlines() for word in re.findall(r"`(\w+)", row.split("|")[1])}
+        assert promised <= has, name
