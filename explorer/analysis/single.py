@@ -52,6 +52,8 @@ def analyze(model: Model, modes: int = 0, eigensolver: str = "auto") -> Results:
         analysis, mesh, members = Analysis(bench, np.empty(0)), bench.mesh, structure.members
         solver, count, columns = analysis.solver, len(members.ids), shown_freedoms(model)
         shares = redundancy.diagonal(solver, np.arange(len(mesh.row_member)))
+        critical = Losses(mesh, analysis.variant, solver, np.arange(count)).critical
+        shares[(critical & ~members.is_beam)[mesh.row_member]] = 0  # Whatever else is rounding.
         supported = (structure.nodes.supports[:, structure.active] > 0).any(axis=1)
         shapes, participation = np.empty((0, len(supported), 6)), np.empty((0, 3))
         if modes:
@@ -66,7 +68,7 @@ def analyze(model: Model, modes: int = 0, eigensolver: str = "auto") -> Results:
             freedoms=tuple(FREEDOMS[column] for column in columns),
             cases=_cases(model, analysis, goal) if goal.cases else {},
             redundancy=np.bincount(mesh.row_member, shares, count).astype(float),
-            critical=Losses(mesh, analysis.variant, solver, np.arange(count)).critical,
+            critical=critical,
             frequencies=analysis.modes.frequencies if modes else np.empty(0),
             mode_shapes=shapes[..., columns],
             participating_mass=participation[:, : model.dimension],

@@ -42,8 +42,8 @@ class Losses:
         unclear = self._least[doubtful] < max(1e-6, 100 * solver.noise)
         if solver.noise < 1e-11:
             unclear &= self._least[doubtful] > redundancy.ZERO
-        if np.count_nonzero(solver.weights) == solver.system.size - len(solver.held):
-            self._values[:] = np.where(self._values < 0.5, 0, 1)  # Statically determinate: R = 0.
+        if redundancy.is_determinate(solver):
+            self._values[:] = np.where(self._values < 0.5, 0, 1)
         else:
             self._refine(doubtful[unclear])
 

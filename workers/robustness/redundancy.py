@@ -14,22 +14,48 @@ from workers.reanalysis.solver import BLOCK, Solver
 
 #: A redundancy below this, when it has been refined, is zero.
 ZERO = 1e-13
+#: One below this is reported as zero.
+_ROUNDING = 1e-11
+#: `Solver.noise` up to the first is always accepted, and beyond the second never.
+_QUIET, _LOUD = 1e-9, 1e-6
+#: So many of the least redundancies are refined in any case, if the noise could spoil them.
+_LEAST = 16
 
 
 def allowed_noise(solver: Solver, rows: int) -> float:
-    """The error bound above which rows are worked out by refined solves. Large models get more slack."""
-    return 1e-9 if rows * solver.system.size <= BLOCK else 1e-6
+    """The `Solver.noise` above which all rows are worked out by refined solves.
+
+    The slack grows with the cost of those solves. So does the margin: the noise is that of the softest
+    movement, and one row feels only its own nodes' share of it, often a thousandth in a tall frame.
+    """
+    return min(max(_LOUD * rows * solver.system.size / BLOCK, _QUIET), _LOUD)
 
 
 def diagonal(solver: Solver, rows: Ints) -> Floats:
     """Rᵢᵢ for some rising `rows`; 1 for a row that the design does not have."""
     if solver.noise <= allowed_noise(solver, len(rows)):
         values = 1 - solver.weights[rows] * solver.flexibility(rows)
+        doubtful = _spoilt(values, solver.noise)
+    elif is_determinate(solver):
+        return (solver.weights[rows] == 0).astype(float)
     else:
-        values = np.empty(len(rows))
-        for span, _, columns in refined_columns(solver, rows):
-            values[span] = columns[np.arange(len(columns)), rows[span]]
-    return np.where(values > 1e-11, np.minimum(values, 1), 0.0)
+        values, doubtful = np.empty(len(rows)), np.arange(len(rows))
+    for span, _, columns in refined_columns(solver, rows[doubtful]):
+        values[doubtful[span]] = columns[np.arange(len(columns)), rows[doubtful[span]]]
+    return np.where(values > _ROUNDING, np.minimum(values, 1), 0.0)
+
+
+def is_determinate(solver: Solver) -> bool:
+    """Whether the design has as many rows as freedoms, so that R = 0."""
+    return bool(np.count_nonzero(solver.weights) == solver.system.size - len(solver.held))
+
+
+def _spoilt(values: Floats, noise: float) -> Ints:
+    """A very stiff member does feel all the noise, and its redundancy is a small difference."""
+    if noise <= _QUIET:
+        return np.empty(0, np.int64)
+    small = np.flatnonzero((np.abs(values) > _ROUNDING) & (values < 1e4 * noise))
+    return small[np.argsort(values[small])[:_LEAST]]
 
 
 def refined_columns(solver: Solver, rows: Ints) -> Iterator[tuple[slice, Floats, Floats]]:

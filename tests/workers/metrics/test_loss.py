@@ -11,6 +11,7 @@ from workers.analysis import Analysis
 from workers.evaluator import Evaluator
 from workers.metrics import loss
 from workers.problem import Solvers
+from workers.robustness import redundancy
 
 
 def without_each(document):
@@ -139,3 +140,23 @@ def test_redundancy_is_the_diagonal_of_the_dense_matrix(size):
         evaluator.metrics[1].pieces(analysis), traces / np.bincount(system.row_member[of_members]), atol=1e-9
     )
     assert results.indeterminacy == pytest.approx(diagonal.sum())
+
+
+@pytest.mark.parametrize(("storeys", "stiffer"), [(40, 1), (12, 3e5)])
+def test_a_slender_structure_refines_few_redundancies_and_is_exact(monkeypatch, storeys, stiffer):
+    """Its noise is that of its sway, which a member does not feel unless it is very stiff."""
+    document = models.grid_frame((1, 1), storeys)
+    document["members"]["brace"] = models.member(1, len(document["nodes"]) - 1, "truss", "rod")
+    variables = {"a": {"members": ["brace"], "area": {"low": 1e-3, "high": 1e4}}}
+    problem = models.study(document, variables, {}).problem
+    solver = Analysis(Evaluator(problem, Solvers("refactor")).bench, problem.start * stiffer).solver
+    assert solver.noise > 1e-9
+    refined, original = [], redundancy.refined_columns
+    monkeypatch.setattr(
+        redundancy, "refined_columns", lambda s, rows: refined.extend(rows) or original(s, rows)
+    )
+    found = redundancy.diagonal(solver, np.arange(len(solver.weights)))
+    assert len(refined) <= 16
+    strains = np.sqrt(solver.weights)[:, None] * solver.system.rows.toarray()
+    self_stresses = np.linalg.qr(strains, mode="complete")[0][:, solver.system.size :]
+    np.testing.assert_allclose(found, np.square(self_stresses).sum(axis=1), rtol=1e-7)
