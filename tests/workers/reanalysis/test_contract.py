@@ -1,6 +1,9 @@
 """Every method gives the answers of a fresh solve, and the same verdict on mechanisms."""
 
+import json
 from collections import Counter
+from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -25,13 +28,21 @@ def close(actual, expected, tolerance=1e-9):
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * np.abs(expected).max(initial=0))
 
 
+@cache
+def freshly_solved(document):
+    """None for a mechanism. Every method meets the same designs, so each is solved once."""
+    try:
+        return analyze(model_from_document(json.loads(document)))
+    except MechanismError:
+        return None
+
+
 def check_against_exported_model(study, evaluator, x):
     """The design is written out as a model of its own, so the fresh solve shares none of its bookkeeping."""
     analysis = Analysis(evaluator.bench, x)
     score = evaluator.score_analysis(analysis)
-    try:
-        fresh = analyze(model_from_document(study.design_document(x)))
-    except MechanismError:
+    fresh = freshly_solved(json.dumps(study.design_document(x)))
+    if fresh is None:
         assert score.status == "mechanism"
         assert "node" in score.reason
         return score
@@ -99,8 +110,6 @@ def braced_bay(variables, goals, offset=0.0, scale=1.0):
 
 def exact_forces(study, x):
     """The bars' forces in rational arithmetic."""
-    from fractions import Fraction
-
     analysis = Analysis(Evaluator(study.problem).bench, x)
     system, rational = analysis.bench.mesh.system, np.vectorize(Fraction, otypes=[object])
     a, c = rational(system.rows.toarray()), rational(system.weights(analysis.variant.stiffness))
