@@ -113,7 +113,8 @@ def run(quick: bool = False) -> list[Table]:
         f"A tall frame of {whole.mesh.system.size:,} freedoms in {PARTS} parts, {MODES} modes. Each design "
         f"changes {len(whole.mesh.scope.members)} columns of one part, and the other parts are cached. The "
         "global side refactorises and runs Lanczos, then Nelson's method for the shapes. Derivatives are "
-        "with respect to one column's Iy. The difference is the largest relative one of any mode."
+        "with respect to one column's Iy. The difference is the largest relative one of any mode. "
+        "At 23,000 freedoms, Tian et al. report ratios of 4.6 for the modes and 1.6 for their derivatives."
     )
     header = "Result", "Global, ms", "`substructure`, ms", "Ratio", "Difference"
     return [Table("Iterative substructuring", method, header, rows)]
