@@ -11,6 +11,7 @@ from explorer.cluster.executor import Load
 from explorer.run.clock import Clock
 from explorer.run.logbook import Logbook
 from explorer.run.records import Progress
+from explorer.run.verification import CheckCost
 from explorer.search import History, Search
 from explorer.store.layout import Folder
 from explorer.store.parts import read_parts
@@ -23,8 +24,8 @@ from workers.problem import Problem
 #: With the second for which a worker may hold its scores, this bounds what a kill can cost.
 FLUSH_SECONDS = 2.0
 _PROGRESS_SECONDS = 0.25
-#: A guess at how many updates cost as much as one fresh analysis, to leave time for checking the front.
-_CHECK_COST = 50.0
+#: The most of a time limit that is set aside for checking the front.
+_CHECK_SHARE = 0.1
 #: The most of the coordinator's time that measuring the front may take.
 _HYPERVOLUME_SHARE = 0.02
 
@@ -53,6 +54,7 @@ class Exploration:
         self._designs_before = writer.designs
         self._fraction_before = self.search.progress or 0.0
         self._began = self._flushed = self._shown = clock.elapsed
+        self._check_cost = CheckCost()
         self._reserve = 0.0
         self._hypervolume: float | None = None
         self._hypervolume_due = 0.0
@@ -69,6 +71,7 @@ class Exploration:
         new = self.search.admit(trial, score)
         self.sampler_seconds += perf_counter() - start
         if new is not None:
+            self._check_cost.observe(score)
             self._writer.add(Row(score, new[0], trial, new[1], worker))
 
     def finish(self, trial: int, best: Score) -> None:
@@ -82,10 +85,8 @@ class Exploration:
             self.flush()
         if now - self._shown >= _PROGRESS_SECONDS:
             self._shown = now
-            progress = self._show()
-            each = _CHECK_COST * self._load.solver / max(1, self._load.designs)
-            needed = 0.2 + each * (1 + progress.front / self._load.threads) if progress.front else 0.0
-            self._reserve = min(needed, 0.1 * self._clock.limit)
+            needed = self._check_cost.seconds(self._show().front, self._load.threads)
+            self._reserve = min(needed, _CHECK_SHARE * self._clock.limit)
         self.stopped = self.stopped or self._clock.over(self._reserve)
         return not self.stopped
 

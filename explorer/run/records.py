@@ -31,6 +31,7 @@ class Timings:
     solver: float  #: analyses, summed over the worker threads
     busy: float  #: analyses and refinement, summed over the worker threads
     threads: int  #: the worker threads at the end
+    check: float  #: checking the front; `transport`, `solver` and `busy` cover this too
 
 
 @dataclass(frozen=True)

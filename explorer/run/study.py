@@ -66,6 +66,7 @@ def run_study(
             progress = exploration.conclude()
             verification = Verification(study.problem, study.settings.solvers, writer, clock)
             verification.run(executor)
+            check = clock.elapsed - progress.seconds
         except (Exception, KeyboardInterrupt) as error:
             with suppress(LoadpathError):  # The disk may be what has failed.
                 writer.flush()
@@ -93,5 +94,6 @@ def run_study(
             solver=load.solver,
             busy=load.busy,
             threads=load.threads,
+            check=check,
         ),
     )

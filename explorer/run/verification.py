@@ -17,8 +17,33 @@ from workers.problem import Goal, Problem, Solvers
 
 STATIC_TOLERANCE = 1e-7
 _WARNINGS_SHOWN = 5
+#: A guess at how many updates cost as much as one fresh analysis of a large model.
+_UPDATES_PER_CHECK = 50.0
+_SETUP_SECONDS = 0.2
 
 _log = logging.getLogger("loadpath")
+
+
+class CheckCost:
+    """Foresees the time of the check from the search's scores, so that a time limit can leave room for it."""
+
+    def __init__(self) -> None:
+        self._feasible = self._updates = 0
+        self._update_seconds = self._slowest = 0.0
+
+    def observe(self, score: Score) -> None:
+        self._feasible += score.feasible
+        self._slowest = max(self._slowest, score.seconds)
+        if score.feasible and not _is_fresh(score.method, score.eigensolver):
+            self._updates += 1
+            self._update_seconds += score.seconds
+
+    def seconds(self, front: int, threads: int) -> float:
+        if not self._updates:
+            return 0.0
+        # Some design has paid for the base's factorisation, and a check costs no more than that.
+        each = min(_UPDATES_PER_CHECK * self._update_seconds / self._updates, self._slowest)
+        return _SETUP_SECONDS + each * (1 + front * self._updates / self._feasible / threads)
 
 
 class Verification:
@@ -100,7 +125,11 @@ class Verification:
         table = front(self._writer.folder, objectives)
         done = self._writer.checked() | self._failed
         rows: list[dict[str, Any]] = table.select(_PROVENANCE).to_pylist()
-        places = [i for i, row in enumerate(rows) if row["design_id"] not in done and not _is_fresh(row)]
+        places = [
+            i
+            for i, row in enumerate(rows)
+            if row["design_id"] not in done and not _is_fresh(row["method"], row["eigensolver"])
+        ]
         self._rows = [rows[i] for i in places]
         self._x = design_vectors(self._problem, table)[places]
         self._values = goal_values(self._problem, table)[places]
@@ -109,8 +138,8 @@ class Verification:
 _PROVENANCE = ["design_id", "trial", "origin", "method", "eigensolver"]
 
 
-def _is_fresh(row: dict[str, Any]) -> bool:
-    return row["method"] == "refactor" and row["eigensolver"] in (None, "lanczos")
+def _is_fresh(method: str | None, eigensolver: str | None) -> bool:
+    return method == "refactor" and eigensolver in (None, "lanczos")
 
 
 def _least_scale(goal: Goal) -> float:

@@ -5,6 +5,7 @@ import pytest
 
 from explorer.errors import InputError
 from explorer.run import evaluate_designs, run_study
+from explorer.run.verification import CheckCost
 from explorer.store import open_store
 from explorer.store.writer import open_writer
 from tests.runs import assert_same_designs, layout, made_up_row, rigged, sizing, stored, study_of
@@ -93,6 +94,19 @@ def test_the_front_is_checked_once(tmp_path):
     first = run_study(study, tmp_path, workers=0)
     assert (first.checked, first.corrected, first.unchecked) == (len(open_store(tmp_path).best()), 0, 0)
     assert run_study(study, tmp_path, workers=0).checked == 0
+
+
+def test_time_is_set_aside_only_for_designs_that_need_a_check():
+    def foreseen(*methods):
+        cost = CheckCost()
+        for method in methods:
+            score = made_up_row(study_of(sizing()), [1e-3] * 4, [1, 1], method=method).score
+            cost.observe(replace(score, seconds=1.0))
+        return cost.seconds(front=1000, threads=2)
+
+    assert foreseen("refactor") == 0
+    assert foreseen("refactor", "woodbury") == pytest.approx(250, rel=0.01)
+    assert foreseen("woodbury") == pytest.approx(500, rel=0.01)
 
 
 def test_wrong_rows_on_the_front_are_corrected_until_it_is_true(tmp_path, caplog):
