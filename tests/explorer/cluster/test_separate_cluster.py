@@ -1,12 +1,16 @@
 """Against `dask scheduler` and `dask worker`, started as a user would."""
 
 import pickle
+import shutil
 import signal
 import socket
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
+import dask
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster, Security
+from threadpoolctl import threadpool_info
 
 from explorer.cluster import clients
 from explorer.cluster.executor import ClusterError
@@ -91,13 +95,33 @@ def test_threaded_workers_join_and_die_during_a_run(client, address, tmp_path):
         run = pool.submit(run_study, rigged(study, 0.015), out, scheduler=address, worker_wait=90)
         with dask_worker(address, tmp_path / "first", threads=2):
             until(lambda: run.done() or stored_ids(out))
-        with dask_worker(address, tmp_path / "second", threads=4):
+        with dask_worker(address, tmp_path / "second", 4, {**ENVIRONMENT, "OPENBLAS_NUM_THREADS": "2"}):
             assert run.result(timeout=90).trials == 300
+            (pools,) = client.run(threadpool_info).values()
+    assert {pool["num_threads"] for pool in pools} == {1}
     rows = stored(out)
     assert len({row["worker"] for row in rows}) == 2
     fresh = evaluate_designs(study, map(study.encode, rows))
     assert len({row["design_id"] for row in fresh}) == 300
     assert_same_designs(rows, fresh)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+def test_a_cluster_with_tls_is_reached_by_client_and_by_address(tmp_path):
+    key, cert = str(tmp_path / "key.pem"), str(tmp_path / "cert.pem")
+    request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test"]
+    subprocess.run([*request, "-keyout", key, "-out", cert], check=True, capture_output=True)
+    roles = {role: {"key": key, "cert": cert} for role in ("scheduler", "worker", "client")}
+    settings = {f"distributed.comm.tls.{name}": value for name, value in {"ca-file": cert, **roles}.items()}
+    loopback = {"protocol": "tls://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        dask.config.set(settings),
+        LocalCluster(n_workers=1, processes=False, security=Security(), **loopback) as cluster,
+        Client(cluster) as client,
+    ):
+        run_study(study_of(sizing(analyses=20)), tmp_path / "out", client=client)
+        run_study(study_of(sizing(analyses=40)), tmp_path / "out", scheduler=cluster.scheduler_address)
+    assert [row["worker"][:6] for row in stored(tmp_path / "out")] == ["tls://"] * 40
 
 
 def test_workers_stop_for_a_dead_coordinator_and_a_run_for_a_dead_scheduler(tmp_path):
