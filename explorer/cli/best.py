@@ -6,7 +6,7 @@ from explorer.cli.output import print_json, say
 
 
 def best(folder: StoreFolder, as_json: AsJson = False) -> None:
-    """List the feasible Pareto front, or else the least violating designs."""
+    """List the feasible Pareto front, or the least violating."""
     from explorer.store import open_store
     from explorer.store.layout import Folder
 

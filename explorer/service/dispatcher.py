@@ -80,6 +80,5 @@ class Dispatcher:
             if not thread.is_alive():
                 job = self._jobs.release(job_id)
                 del self._running[job_id]
-                _log.info(
-                    "Job %s: %s, with %d designs. %s", job.id, job.state, job.designs, job.message or ""
-                )
+                why = f" {job.message}" if job.message else ""
+                _log.info("Job %s: %s, with %d designs.%s", job.id, job.state, job.designs, why)
