@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from distributed import Client, Future, KilledWorker, Queue, Variable
-from distributed.comm import CommClosedError
+from distributed.comm.core import CommClosedError
 
 from explorer.cluster.executor import ClusterError
 from explorer.errors import LoadpathError
