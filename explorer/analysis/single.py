@@ -55,7 +55,7 @@ def analyze(model: Model, modes: int = 0, eigensolver: str = "auto") -> Results:
         critical = Losses(mesh, analysis.variant, solver, np.arange(count)).critical
         shares[(critical & ~members.is_beam)[mesh.row_member]] = 0  # Whatever else is rounding.
         supported = (structure.nodes.supports[:, structure.active] > 0).any(axis=1)
-        shapes, participation = np.empty((0, len(supported), 6)), np.empty((0, 3))
+        shapes, participation = np.empty((0, len(structure.nodes.ids), 6)), np.empty((0, 3))
         if modes:
             shapes, participation = nodal_shapes(analysis, analysis.modes.shapes), _participation(analysis)
         return Results(

@@ -44,7 +44,7 @@ def _record(capsule: Any) -> _Record:
 
 
 def _integers(address: int, count: int) -> Ints:
-    return np.frombuffer((ctypes.c_int64 * count).from_address(address), dtype=np.int64).copy()
+    return np.array((ctypes.c_int64 * count).from_address(address), dtype=np.int64)
 
 
 class Cholmod:

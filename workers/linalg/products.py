@@ -10,7 +10,7 @@ from workers.compiled import kernel
 def times(matrix: Sparse, vectors: Floats) -> Floats:
     """``matrix @ v`` for each row v of `vectors`: (r, columns) → (r, rows)."""
     out = np.empty((len(vectors), matrix.shape[0]))
-    _times(matrix.indptr, matrix.indices, matrix.data, np.require(vectors, float, "CW"), out)
+    _times(matrix.indptr, matrix.indices, matrix.data, np.require(vectors, float, ("C", "W")), out)
     return out
 
 

@@ -60,7 +60,7 @@ class SkylineFactor:
     @property
     def pivots(self) -> Floats:
         """(n,) D, by equation."""
-        return self.values[self.skyline.diagonal[self.skyline.column_of]]
+        return np.asarray(self.values[self.skyline.diagonal[self.skyline.column_of]])
 
     def digits_lost(self, diagonal: Floats) -> Floats:
         """(n,) log₁₀(kᵢᵢ/dᵢ), given K's diagonal: the leading digits that cancelled in each pivot."""

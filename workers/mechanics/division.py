@@ -4,6 +4,7 @@ Static results are exact on whole members, so only vibration is analysed on the 
 """
 
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def _divide(whole: Structure, parent: Ints) -> Structure:
 
     added = len(points)
     arrays = {field.name: getattr(members, field.name) for field in fields(Members) if field.name != "ids"}
-    elements = {name: array[parent] for name, array in arrays.items()} | {
+    elements: dict[str, Any] = {name: array[parent] for name, array in arrays.items()} | {
         "ends": np.column_stack(
             [np.where(first, ends[:, 0], np.roll(inner, 1)), np.where(last, ends[:, 1], inner)]
         ),

@@ -65,7 +65,8 @@ class Response:
         """(cases, m, 2, 6): what the nodes put on the members, in local axes."""
         mesh, forces = self.mesh, -self.passed_on
         rows = np.arange(len(mesh.row_member))
-        np.add.at(forces, (slice(None), mesh.row_member), self.q[:, rows, None, None] * mesh.local_rows(rows))
+        of_rows = self.q[:, rows, None, None] * mesh.local_rows(rows)
+        np.add.at(forces.swapaxes(0, 1), mesh.row_member, of_rows.swapaxes(0, 1))
         return forces
 
     def nodal_loads(self) -> Floats:

@@ -46,6 +46,6 @@ class SupportCount(Metric):
     options, solves = frozenset({"nodes"}), False
 
     def compute(self, analysis: Analysis) -> Floats:
-        supported = (self.mesh.supports(analysis.design)[:, self.structure.active] > 0).any(axis=1)
+        supports = self.mesh.supports(analysis.design)[:, self.structure.active]
         nodes = slice(None) if self.goal.nodes is None else np.unique(self.goal.nodes)
-        return np.array([supported[nodes].sum()], dtype=float)
+        return np.array([supports[nodes].any(axis=1).sum()], dtype=float)

@@ -71,8 +71,8 @@ class _AfterLoss(Metric):
 
         loads, readings = self._loads(analysis), inner.readings(response)[inner.cases]
         special = losses.delicate | (losses.idled > 0)
-        for place in np.flatnonzero(special):
-            keep(place[None], inner.readings(losses.after(response, place, loads))[inner.cases])
+        for place in np.flatnonzero(special).tolist():
+            keep(np.array([place]), inner.readings(losses.after(response, place, loads))[inner.cases])
         ordinary, influence = np.flatnonzero(~special), compact(inner.influence(response))
         # A few readings are cheaper by their adjoints, which serve every loss at once.
         width, size = influence.shape
@@ -95,7 +95,7 @@ class _AfterLoss(Metric):
         kept = len(self.pieces(analysis)) // (len(self._lose) * len(inner.cases))
         lost, case, item = np.unravel_index(which, (len(self._lose), len(inner.cases), kept))
         gradient = np.zeros((len(which), sensitivity.count))
-        for place in np.flatnonzero(np.isin(losses.members, self._lose[lost])):
+        for place in np.flatnonzero(np.isin(losses.members, self._lose[lost])).tolist():
             at = np.flatnonzero(self._lose[lost] == losses.members[place])
             damaged, cases = (
                 losses.after(analysis.response, place, self._loads(analysis)),

@@ -87,7 +87,7 @@ def _sparse(pencil: Pencil, count: int) -> Floats:
         inertia = times(mass, shape)
         inertia[:, held] = 0
         result = factor.forward(inertia)[0]
-        return np.asarray(result - found @ result @ found) / unit
+        return np.asarray((result - found @ result @ found) / unit)
 
     def largest(wanted: int, tolerance: float, start: Floats | None = None) -> tuple[Floats, Floats]:
         start = apply(random.standard_normal(size)) if start is None else start

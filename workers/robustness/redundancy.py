@@ -37,7 +37,7 @@ def diagonal(solver: Solver, rows: Ints) -> Floats:
         values = 1 - solver.weights[rows] * solver.flexibility(rows)
         doubtful = _spoilt(values, solver.noise)
     elif is_determinate(solver):
-        return (solver.weights[rows] == 0).astype(float)
+        return np.where(solver.weights[rows] == 0, 1.0, 0.0)
     else:
         values, doubtful = np.empty(len(rows)), np.arange(len(rows))
     for span, _, columns in refined_columns(solver, rows[doubtful]):

@@ -26,7 +26,7 @@ class Nelson(Spectrum):
 
     def respond(self, modes: Ints, loads: Floats) -> Floats:
         result = np.empty(loads.shape)
-        for first in np.unique(self.first[modes]):
+        for first in np.unique(self.first[modes]).tolist():
             at = self.first[modes] == first
             result[at] = self._solve(self.values[first], self.shapes[self.first == first], loads[at])
         return result

@@ -23,7 +23,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.linalg
 
-from workers.arrays import Flags, Floats
+from workers.arrays import Flags, Floats, Ints
 from workers.errors import NotConverged
 from workers.modal.substructuring.coupling import Coupling
 from workers.reanalysis.solver import EPSILON
@@ -64,7 +64,7 @@ class Iteration:
     def improved(self, first: int = 0) -> Floats:
         """The coordinates from mode `first` on, one step further. Only their check takes a solve."""
         change = self._correction(self.values[first:], self._residuals[first:], len(self.values))
-        return self.coordinates[first:] + change
+        return np.asarray(self.coordinates[first:] + change)
 
     def step(self, first: int = 0) -> None:
         """Improve the modes from `first` on. Low modes converge soonest, and then cost nothing."""
@@ -120,7 +120,7 @@ class Iteration:
         modes = self.coordinates[:known]
 
         def rest(q: Floats) -> Floats:
-            return q - q @ modes.T @ modes
+            return np.asarray(q - q @ modes.T @ modes)
 
         def dots(left: Floats, right: Floats) -> Floats:
             return np.asarray(np.einsum("ij,ij->i", left, right)[:, None])
@@ -128,15 +128,16 @@ class Iteration:
         loaded = values[:, None] * self.coupling.under(loads)
         residuals, result = rest(loaded), np.zeros(loads.shape)
         limits = accuracy**2 * dots(residuals, residuals) + (100 * EPSILON) ** 2 * dots(loaded, loaded)
-        active, directions, products = np.arange(len(loads)), np.zeros(loads.shape), np.ones((len(loads), 1))
+        active: Ints = np.arange(len(loads))
+        products: Floats = np.ones((len(loads), 1))
+        directions = np.zeros(loads.shape)
         for _ in range(_MOST_STEPS):
             going = (dots(residuals, residuals) > limits[active])[:, 0]
             if not going.any():
                 return self.coupling.shapes(result)
             if not going.all():
-                active, residuals, directions, products = (
-                    array[going] for array in (active, residuals, directions, products)
-                )
+                active, residuals = active[going], residuals[going]
+                directions, products = directions[going], products[going]
             steps = rest(self._correction(values[active], residuals, known))
             earlier, products = products, dots(residuals, steps)
             directions = steps + products / earlier * directions

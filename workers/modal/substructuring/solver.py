@@ -91,7 +91,7 @@ class Substructuring:
         def converged() -> Flags:
             values = iteration.values[:count]
             allowed = tolerance * values * np.maximum(1 - self.shift * values, 0)  # relative to λ, not λ + σ
-            return iteration.upper_bounds(count) <= values + allowed + rounding
+            return np.asarray(iteration.upper_bounds(count) <= values + allowed + rounding)
 
         iteration.until(converged)
         self.effort = coupling.masters, iteration.solves
