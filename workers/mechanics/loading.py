@@ -98,9 +98,8 @@ class Cases:
         """Sum end forces (cases, k, 2, 6) into (cases, 6N)."""
         places = (6 * self.mesh.structure.members.ends[members, :, None] + np.arange(6)).ravel()
         count = self.nodal.shape[1]
-        return np.array([np.bincount(places, case.ravel(), count) for case in forces], float).reshape(
-            -1, count
-        )
+        sums = [np.bincount(places, case.ravel(), count) for case in forces]
+        return np.array(sums, float).reshape(-1, count)
 
     def _thermal(self, factors: Floats) -> Floats:
         mesh = self.mesh
