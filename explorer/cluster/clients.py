@@ -77,17 +77,14 @@ def local_cluster(
 @contextmanager
 def connect(address: str) -> Iterator["Client"]:
     """A client of the scheduler at `address`. TLS is taken from Dask's own configuration."""
-    import distributed
-    from distributed.versions import VersionMismatchWarning
-
     with _quiet_dask():
         try:
-            with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
-                client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = _connected(address)
         except Exception as error:  # Dask raises all sorts, for an address, a timeout or a certificate.
+            cause = str(error).rstrip(".") or "no answer"
             raise ClusterError(
-                f"The Dask scheduler at {address} cannot be reached: {error}. Check that it is running, "
-                "and that the address has the form tcp://HOST:PORT."
+                f"The Dask scheduler at {address} cannot be reached: {cause}. Check that it is running, "
+                "and that the address is its tcp://HOST:PORT and not its dashboard's."
             ) from None
         try:
             assert client.scheduler is not None
@@ -103,6 +100,24 @@ def connect(address: str) -> Iterator["Client"]:
         finally:
             with suppress(OSError):  # The scheduler may be gone.
                 client.close(timeout=_CLOSE_SECONDS)
+
+
+def _connected(address: str) -> "Client":
+    from distributed import Client
+    from distributed.versions import VersionMismatchWarning
+
+    class PromptClient(Client):
+        def start(self, **options: object) -> None:
+            try:
+                # Dask's own timeout leaves out the handshake, which a dashboard's port never answers.
+                Client.start(self, callback_timeout=_CONNECT_SECONDS + _CLOSE_SECONDS, **options)
+            except Exception:
+                # Left open, the client would hold up Python's exit and print a traceback.
+                Client.close(self, timeout=_CLOSE_SECONDS)
+                raise
+
+    with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+        return PromptClient(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
 
 
 _quiet_lock = threading.Lock()

@@ -92,6 +92,13 @@ def test_a_full_disk_gives_a_clear_error_and_an_intact_store(study):
     assert stored(out)[: len(before)] == before
 
 
+def test_a_malformed_scheduler_address_is_one_line_of_error(study):
+    with start(study, "--scheduler", "tpc://127.0.0.1") as run:
+        printed, said = run.communicate(timeout=90)
+    assert (run.returncode, printed, said.count("\n")) == (2, "", 1)
+    assert "unknown address scheme 'tpc'" in said
+
+
 def test_a_script_needs_no_main_guard(study):
     script = study.parent / "script.py"
     script.write_text(

@@ -46,11 +46,14 @@ def client(address):
         yield client
 
 
-def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch):
+@pytest.mark.parametrize("port", ["closed", "silent"])
+def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch, port):
     monkeypatch.setattr(clients, "_CONNECT_SECONDS", 0.3)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with socket.socket() as other:
+        other.bind(("127.0.0.1", 0))
+        if port == "silent":
+            other.listen()
+        address = f"tcp://127.0.0.1:{other.getsockname()[1]}"
         with pytest.raises(ClusterError, match=f"{address} cannot be reached"):
             run_study(study_of(sizing()), tmp_path, scheduler=address)
 
