@@ -106,7 +106,10 @@ class Solver(ABC):
             if change < 1e-14 or (step and change * change < 1e-15 * previous):
                 return u, d
             if not change < 0.5 * previous:
-                if change < 1e-10:
+                # On its own factor a design stalls only at the rounding of its loads, which K⁻¹ amplifies.
+                if change < 1e-10 or (
+                    (self._superseded or self.fresh is self) and change < min(10 * self.fresh.noise, 1e-5)
+                ):
                     return u, d
                 break
             previous = change

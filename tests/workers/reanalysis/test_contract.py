@@ -179,3 +179,19 @@ def test_the_starting_design_may_be_a_mechanism(method):
         check_against_exported_model(study, evaluator, np.array([x])).status for x in (0.0, 1.0, 2.0, 0.0)
     ]
     assert statuses == ["mechanism", "ok", "ok", "mechanism"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_balanced_forces_on_very_soft_springs(method):
+    """Their rounding moves the whole frame, so refinement stalls short of full precision."""
+
+    def least_share(spring):
+        document = models.grid_frame((1, 1), 2)
+        document["supports"] = dict.fromkeys(document["supports"], dict.fromkeys(("ux", "uy", "uz"), spring))
+        variables = {"t": {"members": ["m0"], "size": {"t": [0.01, 0.02]}}}
+        study = models.study(document, variables, {"r": {"metric": "redundancy_min", "group": "beams"}})
+        score = Evaluator(study.problem, Solvers(method=method)).score(np.ones(1))
+        assert score.status == "ok", score.reason
+        return score.values[1]
+
+    assert least_share(0.1) == pytest.approx(least_share(100.0), rel=1e-3)
