@@ -123,6 +123,23 @@ class Sensitivity:
                 gradient[case == one] += dense_product(on_q, change.forces)[case == one]
         return gradient
 
+    def participation(self, which: Ints) -> Floats:
+        """The share of the structure's stiffness that some directions' members provide, as they are strained.
+
+        For one bar it is 1 minus its redundancy. Multiplying its area by ρ changes any displacement by the
+        slope times (ρ − 1) / (1 + (ρ − 1) · share), which is the Woodbury formula for rank one.
+        """
+        response, solve = self.analysis.response, self.analysis.solver.solve
+        relieved, stored = np.zeros((2, len(which)))
+        for case, d in enumerate(response.d):
+            forces = self.on_rows(slope(self.stiffness) * d[self.rows])[which]
+            rates = self.of_linear(
+                response, solve, np.full(len(which), case), forces @ self.mesh.system.rows, None
+            )
+            relieved -= rates[np.arange(len(which)), which]
+            stored += forces @ d
+        return np.clip(np.divide(relieved, stored, out=np.ones(len(which)), where=stored > 0), 0.01, 1)
+
     def _from_columns(self, on_u: Sparse) -> Floats | None:
         """(r, design loads), if the solver has it at hand."""
         cases, count = self.analysis.bench.cases, len(self.mesh.system.varying)

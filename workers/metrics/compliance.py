@@ -13,6 +13,7 @@ from workers.sensitivity import Sensitivity, slope
 
 class Compliance(Metric):
     options, unit = frozenset({"cases"}), "{force}·{length}"
+    follows_stiffness = True
 
     def compute(self, analysis: Analysis) -> Floats:
         response, mesh, cases = analysis.response, self.mesh, self.bench.cases

@@ -31,6 +31,8 @@ class Metric(ABC):
     #: False if even a mechanism has a value.
     solves: ClassVar[bool] = True
     uses_redundancy: ClassVar[bool] = False
+    #: A bar's area acts on the pieces mainly through K⁻¹, so that they follow the Woodbury formula.
+    follows_stiffness: ClassVar[bool] = False
 
     def __init__(self, goal: Goal, bench: Workbench) -> None:
         self.goal, self.bench, self.mesh, self.structure = goal, bench, bench.mesh, bench.mesh.structure
@@ -73,6 +75,8 @@ class Metric(ABC):
 
 class StaticMetric(Metric):
     """A metric of some *readings* that are linear in the static response, so member loss can use it too."""
+
+    follows_stiffness = True
 
     @cached_property
     def cases(self) -> Ints:

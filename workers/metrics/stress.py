@@ -189,7 +189,7 @@ class Buckling(Stress):
     """Compression over π²EI / (kL)², with the least I that the section gives."""
 
     options, unit, needs = frozenset({"members", "cases", "length_factor"}), "", frozenset({"inertia"})
-    sign = -1
+    sign, follows_stiffness = -1, False
 
     def factors(self, properties: Numbers) -> Numbers:
         strong, weak = properties[:, Property.IY], properties[:, Property.IZ]

@@ -39,11 +39,15 @@ class Update:
     def cost(self, pencil: Pencil, count: int) -> float:
         """Estimated seconds, in the terms of `Costs`."""
         changed = len(self._changed_freedoms(pencil))
+        if not changed and self._modes is None:  # The base's modes would cost more than its own.
+            return np.inf
         size, costs = changed + max(24, 4 * count), self._engine.costs
         small = 5e-4 + 4e-8 * size**2 + 4e-10 * size**3
         if len(self._changeable) <= _SHARED:
             return small
-        return small + changed * (0.1 * costs.column + 5e-10 * size * len(self._engine.system.stiffness))
+        return float(
+            small + changed * (0.1 * costs.column + 5e-10 * size * len(self._engine.system.stiffness))
+        )
 
     def _changed_freedoms(self, pencil: Pencil) -> Ints:
         """E for this design."""

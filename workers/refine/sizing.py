@@ -8,6 +8,7 @@ from workers.refine.aim import Aim
 from workers.refine.levers import levers
 from workers.refine.terms import Terms
 from workers.refine.trail import Point, Trail
+from workers.sensitivity import Sensitivity
 
 #: Steps aim this far inside each bound, so that rounding does not leave them outside.
 MARGIN = 2e-7
@@ -38,7 +39,7 @@ class Sizing:
         return x
 
     def gradient(self, point: Point, which: Ints) -> Floats:
-        return self.terms.gradient(point, levers(point.analysis, self.free)[0], which)
+        return self.terms.gradient(Sensitivity(point.analysis, levers(point.analysis, self.free)[0]), which)
 
     def better(self, one: Point, other: Point) -> Point:
         return min(one, other, key=lambda point: self.aim.rank(self.trail.problem, point.score))

@@ -9,7 +9,7 @@ from workers.arrays import Floats, Ints
 from workers.metrics import Metric
 from workers.refine.aim import AUGMENTATION, Aim
 from workers.refine.trail import Point
-from workers.sensitivity import Directions, Sensitivity
+from workers.sensitivity import Sensitivity
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,9 @@ class Terms:
         self._starts = np.cumsum([0, *counts])
         #: The terms that need no analysis, and so change in proportion.
         self.linear = np.array([not block.metric.solves for block in self._blocks])[self.block]
+        self.follows_stiffness = np.array([block.metric.follows_stiffness for block in self._blocks])[
+            self.block
+        ]
 
     def values(self, point: Point) -> Floats:
         parts = []
@@ -63,12 +66,12 @@ class Terms:
             chosen.append(start + (largest if number < self.objectives else largest[own[largest] >= floor]))
         return np.sort(np.concatenate(chosen))
 
-    def gradient(self, point: Point, directions: Directions, which: Ints) -> Floats:
+    def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
         """(len(which), directions) for rising `which`."""
-        sensitivity, rows = Sensitivity(point.analysis, directions), []
+        rows = []
         for number, block in enumerate(self._blocks):
             if len(own := which[self.block[which] == number] - self._starts[number]):
-                pieces = block.metric.limiting(point.analysis, block.side)[own]
+                pieces = block.metric.limiting(sensitivity.analysis, block.side)[own]
                 rows.append(block.side / block.scale * block.metric.gradient(sensitivity, pieces))
         return np.vstack(rows)
 
