@@ -10,6 +10,7 @@ import typer
 from explorer.cli.options import StoreFolder, check_choice
 from explorer.cli.output import format_table, jsonable, print_json, say
 from explorer.errors import InputError
+from explorer.files.formulas import guarded
 
 #: A table is for reading. The other formats give every row.
 TABLE_ROWS = 1000
@@ -50,4 +51,4 @@ def _rows(table: Any) -> Iterator[tuple[Any, ...]]:
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, bool):
         return "true" if value else "false"
-    return jsonable(value)
+    return guarded(value) if isinstance(value, str) else jsonable(value)

@@ -11,6 +11,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.files import values as v
 from explorer.files.cells import in_cell, read_csv
+from explorer.files.formulas import unguarded
 from explorer.files.places import Invalid
 from explorer.files.text import read_bytes
 from explorer.study.encoding import Encoder
@@ -28,13 +29,14 @@ def read_designs(study: Study, path: str | PathLike[str]) -> Floats:
     if isdir(path) or path.suffix.lower() in (".parquet", ".pq"):
         header, rows = _parquet(path)
         return _encode(encoder, str(path), None, header, rows, v.number)
-    sheet = read_csv(path, lambda heading: encoder.column(heading) is not None)
+    sheet = read_csv(path, lambda heading: encoder.column(unguarded(heading)) is not None)
     for warning in sheet.warnings:
         logging.getLogger("loadpath").warning("%s", warning)
-    header = list(sheet.header)
+    header = [unguarded(heading) for heading in sheet.header]
+    rows = [(number, [unguarded(cell) for cell in cells]) for number, cells in sheet.rows]
     if not header[0] and all(cells[0].isdigit() for _, cells in sheet.rows):
         header[0] = _INDEX_COLUMNS[1]
-    return _encode(encoder, sheet.source, sheet.header_row, header, sheet.rows, sheet.number)
+    return _encode(encoder, sheet.source, sheet.header_row, header, rows, sheet.number)
 
 
 def _encode(

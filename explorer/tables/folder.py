@@ -11,12 +11,13 @@ from typing import Any
 from explorer.errors import InputError
 from explorer.files.cells import read_csv
 from explorer.files.documents import in_bulk
+from explorer.files.formulas import guarded
 from explorer.files.places import Document
 from explorer.files.writing import replacing
 from explorer.tables.book import Book
 from explorer.tables.layout import MEMBERS, NODES, layout_named
 from explorer.tables.reading import read_book
-from explorer.tables.table import FORMULA, Table, is_column
+from explorer.tables.table import Table, is_column
 from explorer.tables.writing import as_tables
 
 #: Spreadsheets in some languages would take this point for a mark of thousands.
@@ -75,6 +76,6 @@ def _text(cell: object) -> str:
     if cell is None:
         return ""
     if isinstance(cell, str):
-        return f"'{cell}" if FORMULA.match(cell) else cell
+        return guarded(cell)
     text = repr(cell).removesuffix(".0")
     return f"{text}0" if _THREE_DECIMALS.fullmatch(text) else text

@@ -9,22 +9,16 @@ from typing import Any
 from explorer.errors import InputError
 from explorer.files import values as v
 from explorer.files.cells import REMARKS_HINT, Sheet, in_cell
+from explorer.files.formulas import unguarded
 from explorer.files.places import Invalid, unknown
 from explorer.model.units import Units
 from explorer.tables import layout as tables
 from explorer.tables.headings import Heading, heading, is_unit, scale
 from explorer.tables.layout import Layout
 
-#: Text that a spreadsheet would run as a formula. An apostrophe before it guards it.
-FORMULA = re.compile(r"'*[=+@-]")
-
 
 def is_column(text: str, layout: Layout) -> bool:
     return heading(text, layout) is not None
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text[0] == "'" and FORMULA.match(text) else text
 
 
 @dataclass(eq=False)

@@ -15,6 +15,7 @@ from explorer.errors import InputError
 from explorer.files import limits
 from explorer.files.cells import sheet_from_rows
 from explorer.files.documents import in_bulk
+from explorer.files.formulas import guarded
 from explorer.files.places import Document
 from explorer.files.text import read_bytes
 from explorer.files.writing import replacing
@@ -22,7 +23,7 @@ from explorer.tables.book import Book
 from explorer.tables.layout import Layout
 from explorer.tables.reading import read_book
 from explorer.tables.sheet_xml import check_sheet, sheet_parts
-from explorer.tables.table import FORMULA, Table, is_column
+from explorer.tables.table import Table, is_column
 from explorer.tables.writing import as_tables
 
 _MOST_ROWS = 1_048_576
@@ -92,7 +93,7 @@ def write_workbook(document: Mapping[str, Any], path: Path) -> None:
         """Left to itself, openpyxl makes formulas and errors of text, and rounds numbers to 16 digits."""
         if isinstance(value, str):
             # The reader takes one guarding apostrophe off, so text that begins with one gets a second.
-            value = _ESCAPE.sub("_x005F_", f"'{value}" if value[0] == "'" and FORMULA.match(value) else value)
+            value = _ESCAPE.sub("_x005F_", guarded(value) if value[0] == "'" else value)
             if value[0] not in "=+-@#":
                 return value
         elif not isinstance(value, float) or float(f"{value:.16g}") == value:
