@@ -1,6 +1,8 @@
 """What `run` says at its end."""
 
+import math
 import shlex
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from explorer.cli.design_table import format_designs
@@ -8,6 +10,7 @@ from explorer.cli.output import cell, counted, duration
 
 if TYPE_CHECKING:
     from explorer.run import RunSummary
+    from explorer.store.layout import Folder
 
 _ROWS_SHOWN = 10
 #: Fewer designs than this say nothing about whether a metric can move.
@@ -40,23 +43,34 @@ def closing_summary(summary: "RunSummary") -> str:
     elif rows:
         lines.append("No design is feasible. These are the least violating.")
     if rows:
-        # Spread over the front, so that both of its ends show.
-        last = len(rows) - 1
-        places = sorted({round(i * last / (_ROWS_SHOWN - 1)) for i in range(_ROWS_SHOWN)})
-        lines += ["", format_designs([rows[place] for place in places], columns)]
-        if len(places) < len(rows):
-            lines.append(f"({len(places)} of the {len(rows):,} designs on the front)")
-        path = shlex.quote(summary.store)
-        lines += [
-            "",
-            "Next:",
-            f"  loadpath best {path}",
-            f"  loadpath report {path}",
-            f"  loadpath export {path} {rows[0]['design_id']} -o design.yaml",
-        ]
+        lines += _choice(rows, columns, shlex.quote(summary.store))
     if summary.status in ("interrupted", "time_limit"):
         lines += ["", "The same command carries on from here."]
     return "\n".join(lines)
+
+
+def _choice(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, Any], store: str) -> list[str]:
+    """Some of the best designs, and the commands that lead to the one that the report suggests."""
+    import pyarrow as pa
+
+    from explorer.pareto import compromise, points_of
+
+    objectives, last = columns["objectives"], len(rows) - 1
+    trades_off = rows[0]["feasible"] and last > 0 and len(objectives) > 1
+    suggested = 0
+    if trades_off:
+        table = pa.table({name: [row[name] for row in rows] for name in objectives})
+        suggested = compromise(points_of(table, objectives))
+    # Spread over the front, so that both of its ends show.
+    places = sorted({suggested, *(round(i * last / (_ROWS_SHOWN - 1)) for i in range(_ROWS_SHOWN))})
+    design_id = rows[suggested]["design_id"]
+    lines = ["", format_designs([rows[place] for place in places], columns)]
+    if len(places) < len(rows):
+        lines.append(f"({len(places)} of the {len(rows):,} designs on the front)")
+    if trades_off:
+        lines += ["", f"{design_id} is a compromise: the nearest to the best value of every objective."]
+    commands = f"best {store}", f"report {store}", f"export {store} {design_id} -o design.yaml"
+    return [*lines, "", "Next:", *(f"  loadpath {command}" for command in commands)]
 
 
 def _checks(summary: "RunSummary", front: int) -> str:
@@ -70,10 +84,8 @@ def _checks(summary: "RunSummary", front: int) -> str:
     return line
 
 
-def _remarks(folder: Any, goals: list[str]) -> list[str]:
+def _remarks(folder: "Folder", goals: list[str]) -> list[str]:
     """Failed designs, and metrics that never moved."""
-    import math
-
     import pyarrow.compute as pc
 
     from explorer.store.parts import read_parts

@@ -3,13 +3,13 @@
 import moocore
 import numpy as np
 
-from explorer.report import tradeoff
+from explorer import pareto
 from explorer.report.packing import Json
 from explorer.report.snapshot import Snapshot
 from workers.arrays import Floats, Ints
 
 _STEPS, _CHECKPOINTS = 300, 30
-#: The hypervolume's reference point, on the scale of `tradeoff.scaled` for the final front.
+#: The hypervolume's reference point, on the scale of `pareto.scaled` for the final front.
 _REFERENCE = 1.1
 #: By number of objectives, the most points whose exact hypervolume is quick.
 _EXACT = {2: 20_000, 3: 5_000, 4: 2_000}
@@ -20,7 +20,7 @@ def convergence(snapshot: Snapshot, front: Ints) -> list[Json]:
     if not len(front):
         least = _records(snapshot.violation)
         return [_curve(least, snapshot.violation[least], name="violation")] if len(least) else []
-    points = tradeoff.costs(snapshot.problem, snapshot.values)
+    points = snapshot.costs()
     points[~snapshot.feasible] = np.nan
     curves = []
     for goal, column in enumerate(points.T):
@@ -41,7 +41,7 @@ def hypervolumes(points: Floats, front: Ints) -> tuple[Ints, Floats]:
     kept, volumes = np.empty((0, objectives)), []
     for chunk in np.split(points, ends[:-1]):
         kept = np.concatenate([kept, chunk[(chunk < _REFERENCE).all(axis=1)]])
-        kept = kept[tradeoff.nondominated(kept)]
+        kept = kept[pareto.nondominated(kept)]
         kept = kept[:: -(-len(kept) // _EXACT[objectives]) or 1]
         volumes.append(moocore.hypervolume(kept, ref=[_REFERENCE] * objectives) if len(kept) else 0.0)
     reached = np.maximum.accumulate(volumes)  # Thinning loses a little.

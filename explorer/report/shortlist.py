@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.report import limits, tradeoff
+from explorer import pareto
+from explorer.report import limits
 from explorer.report.snapshot import Snapshot
 from workers.arrays import Ints
 from workers.problem import Choice
@@ -25,19 +26,19 @@ class Shortlist:
 
 
 def shortlist(snapshot: Snapshot, most: int) -> Shortlist:
-    points = tradeoff.costs(snapshot.problem, snapshot.values)
+    points = snapshot.costs()
     feasible = np.flatnonzero(snapshot.feasible & np.isfinite(points).all(axis=1))
-    front = feasible[tradeoff.nondominated(points[feasible])]
+    front = feasible[pareto.nondominated(points[feasible])]
     few = min(most, limits.RUNNERS_UP)
     if not len(front):
         rows = np.argsort(snapshot.violation, kind="stable")[:few]  # Mechanisms have NaN, which sorts last.
         return Shortlist(front, rows, ["infeasible"] * len(rows))
-    rows, others = front[tradeoff.spread(points[front], most)], feasible[:0]
+    rows, others = front[pareto.spread(points[front], most)], feasible[:0]
     if len(front) < few and (points.shape[1] == 1 or len(front) == 1):
         best = points[front[0]]
         close = feasible[(points[feasible] <= best + _CLOSE * np.abs(best)).all(axis=1)]
         others = np.setdiff1d(close, front, assume_unique=True)
-        shortfall = tradeoff.scaled(points[feasible]).sum(axis=1)[np.searchsorted(feasible, others)]
+        shortfall = pareto.scaled(points[feasible]).sum(axis=1)[np.searchsorted(feasible, others)]
         others = others[np.argsort(shortfall, kind="stable")[:most]]
         others = _unlike(snapshot, rows, others, few - len(front))
     return Shortlist(

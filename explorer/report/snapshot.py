@@ -52,6 +52,11 @@ class Snapshot:
     def __len__(self) -> int:
         return len(self.feasible)
 
+    def costs(self) -> Floats:
+        """(n, objectives), each signed so that less is better."""
+        senses = [goal.sense for goal in self.problem.objectives]
+        return np.asarray(self.values[:, : len(senses)] * senses)
+
     def find(self, design_id: str) -> int | None:
         row = int(pc.index(self._ids, design_id).as_py())
         return row if row >= 0 else None

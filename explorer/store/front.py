@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from explorer.pareto import nondominated, points_of
 from explorer.store.layout import Folder
 from explorer.store.parts import read_part, read_parts
 
@@ -21,16 +22,7 @@ def front(folder: Folder, objectives: Mapping[str, str]) -> pa.Table:
     table = read_parts(folder, ["design_id", "feasible", *objectives])
     table = table.filter(table["feasible"])
     if len(table) and objectives:
-        signs = {"min": 1.0, "max": -1.0}
-        points = np.column_stack([signs[goal] * table[name].to_numpy() for name, goal in objectives.items()])
-        points = np.nan_to_num(points, nan=np.finfo(float).max)
-        if len(objectives) == 1:
-            kept = np.flatnonzero(points[:, 0] == points.min())
-        else:
-            import moocore  # slow to import, and one objective does without
-
-            kept = np.flatnonzero(moocore.is_nondominated(points, keep_weakly=True))
-        table = table.take(kept[np.lexsort(points[kept].T[::-1])])
+        table = table.take(nondominated(points_of(table, objectives)))
     return rows_by_id(folder, table["design_id"])
 
 

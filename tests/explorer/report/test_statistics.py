@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from explorer.report import tradeoff
+from explorer import pareto
 from explorer.report.convergence import hypervolumes
 from explorer.report.governing import excess
 from explorer.report.influence import influence
@@ -15,17 +15,17 @@ def areas(count):
 
 def test_the_compromise_is_the_knee_whatever_the_units():
     front = np.array([[0, 10], [1, 6], [2, 2], [6, 1], [10, 0]]) * [1e6, 1e-6]
-    assert tradeoff.compromise(front) == 2
-    assert tradeoff.spread(front, 3).tolist() == [2, 0, 4]
-    assert sorted(tradeoff.spread(front, 99)) == [0, 1, 2, 3, 4]
+    assert pareto.compromise(front) == 2
+    assert pareto.spread(front, 3).tolist() == [2, 0, 4]
+    assert sorted(pareto.spread(front, 99)) == [0, 1, 2, 3, 4]
 
 
 def test_a_thinned_front_has_no_wide_gap_and_no_repeat():
     along = np.sort(np.random.default_rng(0).random(5000).round(3) ** 2)
-    chosen = tradeoff.spread(np.column_stack([along, 1 - along]), 100)
+    chosen = pareto.spread(np.column_stack([along, 1 - along]), 100)
     assert len(set(chosen)) == 100
     assert np.diff(np.sort(along[chosen])).max() < 0.025
-    assert sorted(tradeoff.spread(np.ones((5, 2)), 9)) == [0, 1, 2, 3, 4]
+    assert sorted(pareto.spread(np.ones((5, 2)), 9)) == [0, 1, 2, 3, 4]
 
 
 def test_hypervolume_by_hand():

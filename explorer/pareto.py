@@ -1,16 +1,21 @@
 """The front, its compromise, and the designs that stand for it. Points are (n, objectives), to minimise."""
 
-import moocore
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from workers.arrays import Floats, Ints
-from workers.problem import Problem
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
-def costs(problem: Problem, values: Floats) -> Floats:
-    """The objectives among (n, goals) values, each signed so that less is better."""
-    senses = [goal.sense for goal in problem.objectives]
-    return np.asarray(values[:, : len(senses)] * senses)
+def points_of(table: "pa.Table", objectives: Mapping[str, str]) -> Floats:
+    """Of a store's rows. `objectives` gives each column's goal, `min` or `max`."""
+    signs = {"min": 1.0, "max": -1.0}
+    points = np.column_stack([signs[goal] * table[name].to_numpy() for name, goal in objectives.items()])
+    return np.asarray(np.nan_to_num(points, nan=np.finfo(float).max))
 
 
 def nondominated(points: Floats) -> Ints:
@@ -19,6 +24,8 @@ def nondominated(points: Floats) -> Ints:
         return np.empty(0, np.int64)
     if points.shape[1] == 1:
         return np.flatnonzero(points[:, 0] == points.min())
+    import moocore  # slow to import, and one objective does without
+
     kept = np.flatnonzero(moocore.is_nondominated(points, keep_weakly=True))
     return np.asarray(kept[np.lexsort(points[kept].T[::-1])])
 
