@@ -107,8 +107,9 @@ def _build(found: Document, model: Model) -> Study:
                     goals.append(build_goal(name, entries, scope, variables))
                 columns.append((name, (table, name)))
         check_names(columns)
-    problem = Problem(structure, variables, tuple(goals))
-    settings = _settings(SearchSettings(), document.get("search", {}))
+        problem = Problem(structure, variables, tuple(goals))
+        with within("search"):
+            settings = _settings(SearchSettings(), document.get("search", {}), problem)
     return Study(model, problem, settings, document, found.source, (*found.warnings, *model.warnings))
 
 
@@ -116,10 +117,12 @@ def with_search(study: Study, **given: object) -> Study:
     """`study` with some keys of its `search` block replaced. A value of None changes nothing."""
     entries = {key: value for key, value in given.items() if value is not None}
     with Document(entries, "search").blamed():
-        return replace(study, settings=_settings(study.settings, search(entries)))
+        return replace(study, settings=_settings(study.settings, search(entries), study.problem))
 
 
-def _settings(settings: SearchSettings, entries: Entries) -> SearchSettings:
+def _settings(settings: SearchSettings, entries: Entries, problem: Problem) -> SearchSettings:
+    if entries.get("sampler") == "cmaes" and (count := len(problem.objectives)) > 1:
+        raise Invalid(f"cmaes takes one objective, and the study has {count}; use nsga2", "sampler")
     of_solvers = {field.name: entries[field.name] for field in fields(Solvers) if field.name in entries}
     others = {key: value for key, value in entries.items() if key not in of_solvers}
     return replace(settings, solvers=replace(settings.solvers, **of_solvers), **others)

@@ -9,10 +9,7 @@ import pytest
 from benchmarks import structures
 from benchmarks.classics import Classic
 from benchmarks.searching import loadpath_search
-from explorer.errors import InputError
-from explorer.search import Search
 from explorer.settings import SAMPLERS
-from explorer.study import with_search
 from loadpath import open_store, run
 from tests import models
 from workers.evaluator import Evaluator
@@ -110,12 +107,6 @@ def test_a_refined_run_repeats_exactly_and_solves_no_design_twice():
     one, other = ([(*s.x, *np.nan_to_num(s.values)) for s in loadpath_search(study).scores] for _ in range(2))
     assert one == other
     assert len(set(one)) == len(one) == 80
-
-
-def test_cmaes_is_refused_for_several_objectives():
-    study = braced_panels()
-    with pytest.raises(InputError, match="cmaes takes one objective"):
-        Search(study.problem, with_search(study, sampler="cmaes").settings)
 
 
 def test_a_thousand_areas_reach_the_optimum_of_a_determinate_truss():

@@ -97,6 +97,10 @@ GOOD = json.dumps(body())
         (GOOD.replace('"metric": "mass"', '"metric": "mas"'), "objectives.mass.metric"),
         (json.dumps(body() | {"model": "truss.json"}), "opens no files"),
         (json.dumps(body() | {"cron": "@daily"}), "unknown key 'cron'"),
+        (
+            json.dumps(body() | {"study": layout(sampler="cmaes")}),
+            "search.sampler: cmaes takes one objective",
+        ),
         (json.dumps(body(cache_bytes=1 << 40)), "search.cache_bytes"),
         (
             GOOD.replace('"dimension"', '"catalogues": {"own": {"file": "own.csv"}}, "dimension"'),
