@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from explorer.cluster.executor import Load
 from explorer.run.clock import Clock
 from explorer.run.logbook import Logbook
+from explorer.run.pace import Pace
 from explorer.run.records import Progress
 from explorer.run.verification import CheckCost
 from explorer.search import History, Search
@@ -52,7 +53,7 @@ class Exploration:
         self.search = Search(study.problem, study.settings, history)
         self.sampler_seconds = self.store_seconds = 0.0
         self._designs_before = writer.designs
-        self._fraction_before = self.search.progress or 0.0
+        self._pace: Pace | None = None
         self._began = self._flushed = self._shown = clock.elapsed
         self._check_cost = CheckCost()
         self._reserve = 0.0
@@ -71,6 +72,7 @@ class Exploration:
         new = self.search.admit(trial, score)
         self.sampler_seconds += perf_counter() - start
         if new is not None:
+            self._pace = self._pace or Pace(self._clock.elapsed, self.search.progress or 0.0)
             self._check_cost.observe(score)
             self._writer.add(Row(score, new[0], trial, new[1], worker))
 
@@ -121,9 +123,15 @@ class Exploration:
         """Until the nearest limit, at the pace of this run so far."""
         elapsed, done = self._clock.elapsed, self.search.progress
         left = self._clock.limit - elapsed
-        if done is not None and done > self._fraction_before:
-            left = min(left, (elapsed - self._began) * (1 - done) / (done - self._fraction_before))
+        if self._pace and done is not None:
+            left = min(left, self._pace.seconds_left(elapsed, done))
         return max(0.0, left) if math.isfinite(left) else None
+
+    def _seconds_left_to_show(self) -> float | None:
+        left = self.seconds_left()
+        if not left or self.search.progress is None:  # A time limit alone needs no forecast.
+            return left
+        return left if self._pace and self._pace.can_foresee(self._clock.elapsed, left) else None
 
     def progress(self) -> Progress:
         search, elapsed, limit = self.search, self._clock.elapsed, self._clock.limit
@@ -138,7 +146,7 @@ class Exploration:
             seconds=elapsed,
             rate=(search.designs - self._designs_before) / max(elapsed - self._began, 1e-9),
             fraction=max(fractions, default=None),
-            seconds_left=self.seconds_left(),
+            seconds_left=self._seconds_left_to_show(),
             front=len(front),
             best={
                 goal.name: float(goal.sense * np.min(goal.sense * front[:, i]))

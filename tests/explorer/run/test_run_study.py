@@ -5,6 +5,7 @@ import pytest
 
 from explorer.errors import InputError
 from explorer.run import evaluate_designs, run_study
+from explorer.run.pace import Pace
 from explorer.run.verification import CheckCost
 from explorer.store import open_store
 from explorer.store.writer import open_writer
@@ -87,6 +88,27 @@ def test_stopping_keeps_every_design_so_far(tmp_path):
     summary = run_study(study_of(sizing(trials=10**6)), tmp_path, workers=0, stop=stop, on_progress=watch)
     assert summary.status == open_store(tmp_path).status()["status"] == "interrupted"
     assert len(stored(tmp_path)) == seen[-1] > 0
+
+
+def test_the_time_left_leaves_out_the_start_and_waits_for_evidence():
+    pace = Pace(now=20.0, done=0.5)
+    assert pace.seconds_left(30.0, 0.6) == pytest.approx(40)
+    assert pace.can_foresee(30.0, 40)
+    assert not pace.can_foresee(21.0, 4)
+    assert not pace.can_foresee(30.0, 1500)
+    assert pace.can_foresee(80.0, 86_400)
+
+
+def test_the_first_progress_has_no_time_left(tmp_path):
+    stop, seen = threading.Event(), []
+
+    def watch(progress):
+        seen.append(progress)
+        stop.set()
+
+    run_study(study_of(sizing(trials=10**6)), tmp_path, workers=0, stop=stop, on_progress=watch)
+    assert seen[-1].fraction > 0
+    assert {progress.seconds_left for progress in seen} == {None}
 
 
 def test_the_front_is_checked_once(tmp_path):
