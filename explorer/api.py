@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from explorer.cluster.executor import WORKER_WAIT
 from explorer.errors import InputError
 from explorer.model import write_model
 from explorer.run import RunSummary, evaluate_designs, run_study
@@ -31,11 +32,13 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     client: "Client | None" = None,
+    worker_wait: float = WORKER_WAIT,
 ) -> RunSummary:
     """Run a study into the store `out`, or carry on the one that is there.
 
     `trials` to `eigensolver` replace the study's `search` settings. Designs are scored by `workers`
     local processes (0 for this one), on the Dask `scheduler` at an address, or through `client`.
+    `worker_wait` is how many seconds to wait for such a cluster's first worker.
     """
     study = with_search(
         study,
@@ -48,7 +51,7 @@ def run(
         method=method,
         eigensolver=eigensolver,
     )
-    return run_study(study, out, workers=workers, scheduler=scheduler, client=client)
+    return run_study(study, out, workers=workers, scheduler=scheduler, client=client, worker_wait=worker_wait)
 
 
 def evaluate(

@@ -46,6 +46,8 @@ def run_study(
         raise InputError("Give one of workers, scheduler and client: each says where designs are scored.")
     if workers is not None and workers < 0:
         raise InputError(f"workers must be 0 or more, not {workers}.")
+    if not worker_wait >= 0:
+        raise InputError(f"worker_wait must be 0 or more seconds, not {worker_wait}.")
     if client is not None and client.asynchronous:
         raise InputError("The Dask client must be a blocking one, not one made with asynchronous=True.")
     clock = Clock(study.settings.time_limit, stop)

@@ -12,6 +12,7 @@ import pytest
 from distributed import Client, LocalCluster, Security
 from threadpoolctl import threadpool_info
 
+import loadpath
 from explorer.cluster import clients
 from explorer.cluster.executor import ClusterError
 from explorer.errors import LoadpathError
@@ -59,8 +60,8 @@ def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch, port):
 
 
 def test_a_cluster_without_workers_is_reported(client, tmp_path):
-    with pytest.raises(ClusterError, match="no workers"):
-        run_study(study_of(sizing()), tmp_path, client=client, worker_wait=0.3)
+    with pytest.raises(ClusterError, match=r"no workers, and none joined within 0\.3 s"):
+        loadpath.run(study_of(sizing()), tmp_path, client=client, worker_wait=0.3)
     assert open_store(tmp_path).status()["status"] == "failed"
     with pytest.raises(ClusterError, match="within the time limit"):
         run_study(study_of(sizing(time_limit=0.3)), tmp_path, client=client)
