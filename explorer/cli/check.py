@@ -36,7 +36,7 @@ def check(file: Annotated[Path, typer.Argument(metavar="FILE", help="A model or 
     if start.status != "ok":
         subject = "the starting design" if study else "the model"
         verdict = "is a mechanism" if start.status == "mechanism" else "cannot be analysed"
-        say(f"warning: {subject} {verdict}: {start.reason}")
+        say(f"warning: {subject} {verdict}: {str(start.reason).removeprefix('mechanism: ')}")
         facts["Start" if study else "Stability"] = f"{subject} {verdict}"
     print(f"{file} is a valid {'study' if study else 'model'}.\n{format_facts(facts)}")
 

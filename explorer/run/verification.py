@@ -112,7 +112,7 @@ class Verification:
 
     def _disagreement(self, stored: Floats, fresh: Score) -> str | None:
         if fresh.status != "ok":
-            return f"a mechanism: {fresh.reason}"
+            return f"a {fresh.reason}"  # which begins "mechanism:"
         scale = np.maximum(np.abs(np.nan_to_num(fresh.values, posinf=0.0)), self._floors)
         agree = np.isclose(stored, fresh.values, rtol=0.0, atol=self._tolerances * scale, equal_nan=True)
         if not agree.all():

@@ -7,6 +7,9 @@ import pytest
 
 from explorer.cli import main
 from explorer.cli.output import jsonable
+from explorer.report import render
+from explorer.store import open_store
+from tests.reports import content
 from tests.runs import assert_same_designs, cantilever, layout, python, sizing, stored, write_study
 
 
@@ -78,6 +81,30 @@ def test_queried_designs_evaluate_to_the_same_rows(loadpath, results, tmp_path):
     assert "mechanism" in loadpath("evaluate", "sizes.json", "mine.csv").out
 
 
+def test_csv_holds_no_formula_and_is_read_back(loadpath, tmp_path):
+    document = layout(trials=100)
+    bay = {"=1+1": ["down1"], "'=1+1": ["up1"], "-both": ["down1", "up1"]}
+    document["variables"] = {"@bay": {"one_of": bay}}
+    loadpath("run", write_study(tmp_path, document), "--out", "out")
+    text = loadpath("query", "out", 'SELECT "@bay", -mass AS mass FROM designs', "--format", "csv").out
+    header, *rows = csv.reader(io.StringIO(text))
+    assert header == ["'@bay", "mass"]
+    assert {label for label, _ in rows} == {"'=1+1", "''=1+1", "'-both"}
+    assert all(float(mass) < 0 for _, mass in rows)
+    (tmp_path / "mine.csv").write_text(text)
+    again = json.loads(loadpath("evaluate", "sizes.json", "mine.csv", "--json").out)
+    assert_same_designs(again, stored("out"))
+
+
+def test_the_closing_summary_offers_the_design_that_the_report_suggests(loadpath, tmp_path):
+    said = loadpath("run", write_study(tmp_path, layout(trials=100)), "--out", "out").out
+    store = open_store("out")
+    _, suggested, *_ = content(render(store))["designs"]
+    assert suggested["id"] != store.best()[0]["design_id"]
+    assert f"loadpath export out {suggested['id']} " in said
+    assert f"{suggested['id']} is a compromise" in said
+
+
 def test_best_query_and_status_agree(loadpath, results):
     best = json.loads(loadpath("best", results, "--json").out)
     assert json.loads(loadpath("query", results, "FROM front", "--format", "json").out) == best
@@ -106,13 +133,14 @@ def test_check_gives_the_cost_and_reports_a_mechanism(loadpath, tmp_path):
     assert "15 members" in loadpath("check", "truss.json").out
     loose = cantilever() | {"supports": {"b0": "pinned"}}
     assert "starting design is a mechanism" in loadpath("check", write_study(tmp_path, sizing(), loose)).err
-    assert "model is a mechanism" in loadpath("check", "truss.json").err
+    assert "model is a mechanism: node " in loadpath("check", "truss.json").err
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["run", "sizes.json", "--sampler", "nsga"], "--sampler: unknown sampler 'nsga'; did you mean 'nsga"),
+        (["run", "sizes.json", "--sampler", "cmaes"], "--sampler: cmaes takes one objective"),
         (["run", "sizes.json", "--method", "woodbry"], "did you mean 'woodbury'"),
         (["run", "sizes.json", "--time-limit", "nan"], "--time-limit"),
         (["run", "sizes.json", "--trials", "-1"], "--trials"),
