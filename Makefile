@@ -5,6 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/.installed
 	$(BIN)/loadpath run configs/footbridge/study.yaml --out results/footbridge
+	$(BIN)/loadpath report results/footbridge
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -q -n 2

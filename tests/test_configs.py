@@ -1,12 +1,14 @@
 """The example studies, cut short."""
 
+import re
 from pathlib import Path
 
 import pytest
 
 import loadpath
 
-STUDIES = sorted((Path(__file__).parent.parent / "configs").glob("*/study.yaml"))
+ROOT = Path(__file__).parent.parent
+STUDIES = sorted((ROOT / "configs").glob("*/study.yaml"))
 
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.parent.name)
@@ -22,3 +24,10 @@ def test_an_example_soon_beats_its_starting_design(path, tmp_path):
     loadpath.export(store, lightest["design_id"], tmp_path / "design.yaml")
     exported = loadpath.analyze(loadpath.load_model(tmp_path / "design.yaml"))
     assert exported.mass == pytest.approx(lightest["mass"])
+
+
+def test_the_demo_ends_with_the_report_on_its_run():
+    recipe = re.search(r"(?m)^demo:.*\n((?:\t.*\n)+)", (ROOT / "Makefile").read_text())[1]
+    run, report = (line.split()[1:] for line in recipe.splitlines())
+    assert ROOT / run[1] in STUDIES
+    assert report == ["report", run[run.index("--out") + 1]]
