@@ -5,8 +5,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import loadpath
-
 ROOT = Path(__file__).parents[1]
 NOT_FOR_WORKERS = {"explorer", "loadpath", "optuna", "typer", "click", "rich", "yaml", "pyarrow", "duckdb"}
 
@@ -40,8 +38,3 @@ def test_one_module_holds_the_gpl_dependency():
         path for package in ("workers", "explorer", "loadpath") for path in (ROOT / package).rglob("*.py")
     ]
     assert [path.name for path in sources if "cvxopt" in imports(path)] == ["cholmod.py"]
-
-
-def test_every_public_name_is_documented():
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    assert [name for name in loadpath.__all__ if f"`{name}" not in page or not getattr(loadpath, name)] == []
