@@ -30,4 +30,4 @@ class ReadOnly:
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """``arange(start, start + count)`` for each pair, joined."""
     offsets = np.cumsum(counts) - counts
-    return np.arange(counts.sum(), dtype=np.int64) + np.repeat(starts - offsets, counts)
+    return np.asarray(np.arange(counts.sum(), dtype=np.int64) + np.repeat(starts - offsets, counts))

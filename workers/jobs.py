@@ -27,7 +27,7 @@ class Refinement:
 
     analyses: int  #: the most designs to analyse beyond the proposal
     seed: int
-    incumbent: Floats | None  #: the best feasible design so far, if there is one objective
+    leaders: Floats  #: (few, variables) the best feasible design so far, or some designs of the front
     front: Floats  #: (few, objectives) the feasible front so far, or a sample of it, all minimised
 
 

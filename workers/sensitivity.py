@@ -133,9 +133,8 @@ class Sensitivity:
         relieved, stored = np.zeros((2, len(which)))
         for case, d in enumerate(response.d):
             forces = self.on_rows(slope(self.stiffness) * d[self.rows])[which]
-            rates = self.of_linear(
-                response, solve, np.full(len(which), case), forces @ self.mesh.system.rows, None
-            )
+            on_u = forces @ self.mesh.system.rows
+            rates = self.of_linear(response, solve, np.full(len(which), case), on_u, None)
             relieved -= rates[np.arange(len(which)), which]
             stored += forces @ d
         return np.clip(np.divide(relieved, stored, out=np.ones(len(which)), where=stored > 0), 0.01, 1)

@@ -1,8 +1,11 @@
 """The best designs so far: the feasible front, and the elite that a sampler starts from."""
 
+from copy import copy
+
 import moocore
 import numpy as np
 
+from explorer.pareto import scaled, spread
 from workers.arrays import Floats, Ints
 from workers.problem import FEASIBILITY_TOLERANCE, Problem
 
@@ -20,18 +23,32 @@ class Archive:
     def add(self, x: Floats, values: Floats, violation: Floats | float) -> None:
         """One design, or many."""
         self._new.append(np.column_stack([np.atleast_2d(x), np.atleast_2d(values), violation]))
-        if len(self._new) > 2000 + len(self._front):
+        if len(self._new[-1]) > 1 or len(self._new) > 200 + len(self._front):
             self._merge()
 
     def objectives(self, rows: Floats) -> Floats:
         """All to be minimised."""
         return np.asarray(rows[:, self._variables : self._variables + len(self._senses)] * self._senses)
 
-    def front(self, *, exact: bool = True) -> Floats:
-        """Unless it is `exact`, a large front may lack the latest few designs, which saves sorting it."""
-        if exact or len(self._new) > len(self._front) // 100:
+    def front(self) -> Floats:
+        """Changes nothing, so that looking at a run's progress cannot alter its course."""
+        return self._merged()._front
+
+    def recent_front(self) -> Floats:
+        """A large front may lack the latest few designs, which saves sorting it."""
+        if len(self._new) > len(self._front) // 100:
             self._merge()
         return self._front
+
+    def leaders(self, random: np.random.Generator) -> Floats:
+        """A few designs of the front. One is drawn as often as its part of the front adds hypervolume."""
+        rows = self.recent_front()
+        if len(rows) < 2:
+            return rows
+        points = self.objectives(rows)
+        at = spread(points, 12)
+        weights = moocore.hv_contributions(scaled(points[at]), ref=1.1)
+        return np.asarray(rows[random.choice(at, 4, p=weights / weights.sum())])
 
     def elite(self) -> Floats:
         """The best designs by violation, then by front, spread evenly over the last front taken."""
@@ -40,11 +57,17 @@ class Archive:
 
     def hypervolume(self) -> float | None:
         """Of the front, up to the worst feasible value of each objective, so that it never falls."""
-        front = self.objectives(self.front())
+        merged = self._merged()
+        front, worst = self.objectives(merged._front), merged._worst
         if not len(front):
             return None
         measure = moocore.hypervolume if front.shape[1] <= 4 else moocore.hv_approx
-        return float(measure(front, ref=self._worst)) if (front.min(axis=0) < self._worst).all() else 0.0
+        return float(measure(front, ref=worst)) if (front.min(axis=0) < worst).all() else 0.0
+
+    def _merged(self) -> "Archive":
+        merged = copy(self)
+        merged._merge()
+        return merged
 
     def _merge(self) -> None:
         if not self._new:
@@ -54,10 +77,8 @@ class Archive:
         self._worst = np.maximum(self._worst, self.objectives(new[feasible]).max(axis=0, initial=-np.inf))
         rows = np.vstack([self._front, new[feasible]])
         leads = _nondominated(self.objectives(rows))
-        self._front, self._elite = (
-            rows[leads],
-            np.vstack([self._elite, np.delete(rows, leads, axis=0), new[~feasible]]),
-        )
+        self._front = rows[leads]
+        self._elite = np.vstack([self._elite, np.delete(rows, leads, axis=0), new[~feasible]])
         if len(self._elite) > 4 * self._elite_size:
             self._elite = self._best(self._elite)
 
@@ -71,7 +92,7 @@ class Archive:
                 if points.shape[1] == 1
                 else _nondominated(points)
             )
-            chosen.append(left[leads[spread(points[leads], room)]])
+            chosen.append(left[leads[spread(points[leads], room)] if len(leads) > room else leads])
             left, room = np.delete(left, leads, axis=0), room - len(chosen[-1])
         others = np.flatnonzero(~feasible)
         return np.vstack([*chosen, rows[others[np.argsort(rows[others, -1], kind="stable")[:room]]]])
@@ -82,15 +103,3 @@ def _nondominated(points: Floats) -> Ints:
     if points.shape[1] == 1 or not len(points):
         return np.argsort(points[:, 0], kind="stable")[:1]
     return np.flatnonzero(moocore.is_nondominated(points))
-
-
-def spread(points: Floats, count: int) -> Ints:
-    """`count` of the points: the best in each objective, then each time the one farthest from those taken."""
-    if len(points) <= count:
-        return np.arange(len(points))
-    scaled = points / np.where((ranges := np.ptp(points, axis=0)) > 0, ranges, 1)
-    chosen, distance = [], np.full(len(points), np.inf)
-    for k in range(count):
-        chosen.append(int(scaled[:, k].argmin() if k < points.shape[1] else distance.argmax()))
-        distance = np.minimum(distance, np.square(scaled - scaled[chosen[-1]]).sum(axis=1))
-    return np.unique(chosen)

@@ -3,7 +3,6 @@
 from optuna import samplers
 from optuna.trial import FrozenTrial
 
-from explorer.errors import InputError
 from explorer.search.grid import space_size
 from explorer.settings import SearchSettings
 from workers.problem import Problem, Range
@@ -15,10 +14,6 @@ _SMALL_SPACE = 5000
 def sampler_name(problem: Problem, settings: SearchSettings, budget: int | None) -> str:
     """What `settings.sampler` stands for, given the most designs that the run may propose."""
     objectives = len(problem.objectives)
-    if settings.sampler == "cmaes" and objectives > 1:
-        raise InputError(
-            f"search.sampler: cmaes takes one objective, and the study has {objectives}; use nsga2"
-        )
     if settings.sampler != "auto":
         return settings.sampler
     if space_size(problem) <= (budget or _SMALL_SPACE):
@@ -30,10 +25,10 @@ def sampler_name(problem: Problem, settings: SearchSettings, budget: int | None)
 
 
 def population_size(problem: Problem, settings: SearchSettings) -> int:
-    """Refined designs are few and all good, so one objective needs only a handful of them."""
+    """Refined designs are few and all good, so a handful of them is enough."""
     if len(problem.objectives) == 1:
         return 8 if settings.refine else 50
-    return 50 if len(problem.objectives) == 2 else 100
+    return 24 if settings.refine else 50 if len(problem.objectives) == 2 else 100
 
 
 def build_sampler(name: str, seed: int, population: int, elite: list[FrozenTrial]) -> samplers.BaseSampler:

@@ -45,19 +45,15 @@ class Search:
         self._most_designs = math.inf if analyses is None else analyses
         budget = min((limit for limit in (settings.trials, analyses) if limit is not None), default=None)
         name, population = sampler_name(problem, settings, budget), population_size(problem, settings)
-        self._size, self._archive = (
-            space_size(problem),
-            Archive(problem, max(population, 50 * (name == "cmaes"))),
-        )
+        self._size = space_size(problem)
+        self._archive = Archive(problem, max(population, 50) if name == "cmaes" else population)
         #: The store's totals.
         self.trials = self.designs = self.feasible = self._next_trial = 0
         self._taken: set[str] = set()
         if history is not None:
             self.trials, self.designs = int(history.is_proposal.sum()), len(history.design_ids)
-            self.feasible, self._next_trial = (
-                int(history.feasible.sum()),
-                int(history.trial.max(initial=-1)) + 1,
-            )
+            self.feasible = int(history.feasible.sum())
+            self._next_trial = int(history.trial.max(initial=-1)) + 1
             self._taken.update(history.design_ids)
             self._archive.add(history.x, history.values, history.violation)
         # A resumed run must not repeat its draws.
@@ -94,7 +90,7 @@ class Search:
     def front(self) -> Floats:
         """(designs, objectives) in the user's signs."""
         senses = [goal.sense for goal in self._problem.objectives]
-        return self._archive.objectives(self._archive.front(exact=bool(self.status))) * senses
+        return self._archive.objectives(self._archive.front()) * senses
 
     @property
     def hypervolume(self) -> float | None:
@@ -176,8 +172,8 @@ class Search:
             or steps > _FIRST_STEPS + _STEPS_PER_TRIAL * (self.trials + self._promised_trials)
         ):
             return None
-        count, rows = len(self._problem.variables), self._archive.front(exact=False)
-        single, front = len(self._problem.objectives) == 1, self._archive.objectives(rows)
+        count, single = len(self._problem.variables), len(self._problem.objectives) == 1
+        front = self._archive.objectives(self._archive.recent_front())
         if len(front) > _FRONT_SAMPLE:
             front = front[
                 np.union1d(front.argmin(axis=0), self._random.integers(len(front), size=_FRONT_SAMPLE))
@@ -185,6 +181,6 @@ class Search:
         return Refinement(
             analyses=int(min(room, min(100 + 5 * count, 400) if single else 30)),
             seed=int(self._random.integers(2**63)),
-            incumbent=rows[0, :count].copy() if single and len(rows) else None,
+            leaders=self._archive.leaders(self._random)[:, :count],
             front=front,
         )

@@ -141,13 +141,10 @@ class Stress(StaticMetric):
         item: Ints,
     ) -> Floats:
         """The peak is stationary along the member and round the section, so its place can be held."""
-        mix, q, members = (
-            self.bench.cases.mix,
-            np.ascontiguousarray(self.readings(response)),
-            self.item_members[item],
-        )
-        *geometry, is_weight, unit_weight, scales, entry = self._geometry
-        rows, shapes, span, basic = (array[item] for array in geometry)
+        mix, members = self.bench.cases.mix, self.item_members[item]
+        q = np.ascontiguousarray(self.readings(response))
+        rows, shapes, span, basic, is_weight, unit_weight, scales, entry = self._geometry
+        rows, shapes, span, basic = rows[item], shapes[item], span[item], basic[item]
         unit_weight, scales, table = unit_weight[item], scales[item], self._table(response.variant.design)
         where = np.empty((len(q), len(item), 4))
         arguments = rows, shapes, span, basic, is_weight, unit_weight, scales, entry[item], table

@@ -76,7 +76,7 @@ class Basis:
     @property
     def complete(self) -> bool:
         """It spans every movement."""
-        return len(self.vectors) >= self.vectors.shape[1]
+        return bool(len(self.vectors) >= self.vectors.shape[1])
 
     def covers(self, freedoms: Ints) -> bool:
         return freedoms is self.freedoms or bool(np.isin(freedoms, self.freedoms).all())

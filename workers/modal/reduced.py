@@ -61,7 +61,7 @@ class Reduced:
 
     def lower_bounds(self) -> Floats:
         """The Ritz values ν, falling."""
-        return np.linalg.eigvalsh(self.matrix)[::-1]
+        return np.asarray(np.linalg.eigvalsh(self.matrix)[::-1])
 
     def upper_bounds(self, least: float) -> Floats:
         """Falling bounds on ν for every mode. Those above `least` hold, and the rest may be put at it."""
@@ -72,7 +72,7 @@ class Reduced:
             raise TooFewModes
         static = self.transform[len(basis.modes.shapes) :]
         leak = static.T @ (basis.leak / (least - basis.modes.beyond)) @ static
-        return np.linalg.eigvalsh(self.matrix + leak)[::-1]
+        return np.asarray(np.linalg.eigvalsh(self.matrix + leak)[::-1])
 
     def coordinates(self, count: int) -> Floats:
         """(count, p + r): the first Ritz vectors, with unit modal mass."""

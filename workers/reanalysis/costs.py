@@ -32,15 +32,16 @@ class Costs:
         counts, supernodes = layout.column_counts.astype(float), len(layout.columns) - 1
         entries, flops, size = float(counts.sum()), float(counts @ counts), system.size
         self._rows: int = system.rows.shape[0]
-        self._length, self._demand = size + self._rows, demand
+        self._length: int = size + self._rows
+        self._demand = demand
         self.factorise = _CALLS + _FLOP * flops + 1.1e-8 * entries + 5e-6 * supernodes
-        self.solve = 1e-5 + 1e-9 * entries + 1e-7 * size
+        self.solve: float = 1e-5 + 1e-9 * entries + 1e-7 * size
         #: One vector, refined.
         self.column: float = 2 * (self.solve + 4e-9 * system.rows.nnz)
         inversion = 2.3 * _FLOP * flops + 3.3e-8 * entries + 1e-5 * supernodes
-        self._on_a_factor = _CALLS + demand.cases * self.column + demand.redundancy * inversion
+        self._on_a_factor: float = _CALLS + demand.cases * self.column + demand.redundancy * inversion
         # A change runs up the elimination tree, through the largest separators.
-        self._sweep = 1.1e-5 + 3e-10 * float(np.cbrt(flops)) ** 2 + 7e-11 * entries
+        self._sweep: float = 1.1e-5 + 3e-10 * float(np.cbrt(flops)) ** 2 + 7e-11 * entries
         self._copy = 2e-9 * float(layout.value_starts[-1])
         self.refactor = self.factorise + self._on_a_factor
 

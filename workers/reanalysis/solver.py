@@ -119,7 +119,7 @@ class Solver(ABC):
         return self.fresh.equilibrium(forces, imposed)
 
     def influence(self, gauges: Sparse, keys: Ints) -> Floats | None:
-        """(r, keys): what gauges (r, n) read under the loads that are `Columns` keys, if that needs no solve."""
+        """(r, keys): what gauges (r, n) read under the loads that are `Columns` keys, if it is cached."""
         return None
 
     def quadratic(self, left: Sparse, right: Sparse) -> Floats:

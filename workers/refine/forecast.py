@@ -33,6 +33,7 @@ class Forecast:
         self.values, self.block = values[self.which], terms.block[self.which]
         self.objective_terms = int(np.count_nonzero(self.block < terms.objectives))
         self._linear, self._follows = terms.linear[self.which], terms.follows_stiffness[self.which]
+        self._pieces = np.abs(self.values + terms.offsets[self.which])
         directions, first = levers(point.analysis, range(len(variables)))
         sensitivity, shares = Sensitivity(point.analysis, directions), np.full(len(first), np.nan)
         rates = (
@@ -87,7 +88,13 @@ class Forecast:
         entries, ratios = _sizes(variable, entry, random)
         # Linear in what raises a term and reciprocal in what lowers it, as in the convex approximation.
         rising = np.where(linear, rates, np.maximum(rates, 0))
-        effect = (ratios - 1) @ rising.T + (1 - 1 / ratios) @ (rates - rising).T
+        up, down = (ratios - 1) @ rising.T, (1 - 1 / ratios) @ (rates - rising).T
+        effect = up + down
+        if isinstance(variable, SectionChoice):
+            # I may change tenfold. The force that it attracts levels off, and W divides it.
+            up = np.where(self._linear, up, np.where(ratios > 1, np.log(ratios), ratios - 1) @ rising.T)
+            sizes = np.maximum(self._pieces, np.abs(rates).sum(axis=1) / 2)
+            effect = up + down + self._follows * up * down / np.where(sizes > 0, sizes, 1)
         if not np.isnan(share):
             updated = ((ratios - 1) / (1 + (ratios - 1) * share)) @ rates.T
             effect += _TRUST * self._follows * (updated - effect)

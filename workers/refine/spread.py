@@ -37,13 +37,13 @@ def extend_front(trail: Trail, point: Point, front: Floats, random: np.random.Ge
     front = _joined(front, trail, point)
     aim = Aim(front.max(axis=0), extent(front, values))
     front, terms = (front - aim.target) / aim.scale, Terms(trail.evaluator.metrics, aim, point)
-    forecast, misses = None, 0
+    forecast, misses, may_switch = None, 0, True
     while misses < 2:
         forecast = forecast or Forecast(terms, point, random)
         now = forecast.objectives(forecast.values[None])[0]
         choices = []
         for reach in random.choice([0.1, 0.5, 1.5], 2, replace=False):
-            moves = Moves(forecast, reach, int(random.integers(3)))
+            moves = Moves(forecast, reach, int(may_switch and random.random() < 0.3))
             for _ in range(_DIRECTIONS // 2):
                 target = np.append(now + random.normal(size=len(now)) * 0.3 * random.random() ** 2, 0)
                 choices.append(moves.search(random, 0, -target[np.minimum(forecast.block, len(now))]))
@@ -62,7 +62,10 @@ def extend_front(trail: Trail, point: Point, front: Floats, random: np.random.Ge
         reached = (objectives(problem, following.score) - aim.target) / aim.scale
         if following.score.feasible and not (front <= reached).all(axis=1).any():
             front, misses = np.vstack([front[~(reached <= front).all(axis=1)], reached]), 0
-        if following.usable:
+        switched = (x != point.x)[forecast.variable[forecast.switches]].any()
+        if switched and misses:  # The forecast is least sure of members, so stay here and do without.
+            misses, may_switch = misses - 1, False
+        elif following.usable:
             point, forecast = following, None
 
 

@@ -14,6 +14,7 @@ from workers.refine.aim import Aim, objectives
 from workers.refine.convex import approach
 from workers.refine.discrete import descend
 from workers.refine.forecast import Forecast
+from workers.refine.scout import scout
 from workers.refine.sizing import Sizing
 from workers.refine.spread import extend_front, slide
 from workers.refine.sqp import MOST_VARIABLES, converge
@@ -55,28 +56,26 @@ class _Strategy:
         return min(scores, key=lambda score: aim.rank(self._problem, score)) if aim else scores[0]
 
     def refine(self, point: Point) -> None:
-        single, incumbent = len(self._problem.objectives) == 1, self._refinement.incumbent
+        trail, random, leaders = self._trail, self._random, self._refinement.leaders
+        single = len(self._problem.objectives) == 1
         frozen: tuple[int, ...] = ()
-        if incumbent is not None and len(self._sized) and self._random.random() < 0.6:
-            x, frozen = self._escape(incumbent)
-            if self._trail.is_new(x):
-                point = self._trail.visit(x)
-        point = repair(self._trail, point, self._random)
-        if not point.usable:
-            return
-        values = objectives(self._problem, point.score)
-        if single:
+        if single and len(leaders) and len(self._sized) and random.random() < 0.6:
+            x, frozen = self._escape(leaders[0])
+            point = trail.visit(x) if trail.is_new(x) else point
+        elif not single and len(leaders) and random.random() < 0.8:
+            point = scout(trail, point, self._refinement, random)
+        point = repair(trail, point, random)
+        if point.usable and single:
             self._one_objective(point, frozen)
-        else:
-            self._aim = Aim.on_front(values, self._refinement.front, self._random)
-            self._several_objectives(point, self._aim)
+        elif point.usable:
+            self._several_objectives(point)
 
-    def _escape(self, incumbent: Floats) -> tuple[Floats, tuple[int, ...]]:
+    def _escape(self, best: Floats) -> tuple[Floats, tuple[int, ...]]:
         """Leave the best design's basin: send a group or two to a bound, and stir the others a little.
 
         Local optima differ in which members carry the load, and a slope does not lead from one to the next.
         """
-        random, variables, x = self._random, self._problem.variables, incumbent.copy()
+        random, variables, x = self._random, self._problem.variables, best.copy()
         count = min(len(self._sized), int(random.integers(1, 3)))
         chosen = random.choice(self._sized, count, replace=False).tolist()
         for number in self._sized.tolist():
@@ -127,15 +126,16 @@ class _Strategy:
                 return changed
         return None
 
-    def _several_objectives(self, point: Point, aim: Aim) -> None:
-        trail, front = self._trail, self._refinement.front
-        lead = ((objectives(self._problem, point.score) - front) / aim.scale).min(axis=1).max(initial=0)
-        if aim.at_an_end or lead > 0.05 or not point.score.feasible or self._has_ranges:
+    def _several_objectives(self, point: Point) -> None:
+        trail, random, front = self._trail, self._random, self._refinement.front
+        values = objectives(self._problem, point.score)
+        aim = self._aim = Aim.on_front(values, front, random)
+        lag = ((values - front) / aim.scale).min(axis=1).max(initial=0)
+        if aim.at_an_end or self._has_ranges:
             point = self._size(point, aim, patience=1)
+        elif lag > 0.05 or not point.score.feasible:  # Go to the front by the shortest way.
+            point = self._size(point, Aim(values, aim.scale), patience=1)
         if self._has_ranges:
-            point = slide(trail, point, front, self._random, 2 if self._has_lists else 20)
+            point = slide(trail, point, front, random, 2 if self._has_lists else 20)
         if self._has_lists:
-            extend_front(trail, point, front, self._random)
-        for x in islice(filter(trail.is_new, other_supports(self._problem, point.x, self._random)), 1):
-            if self._random.random() < 0.3 or not len(self._sized):
-                trail.visit(x)
+            extend_front(trail, point, front, random)

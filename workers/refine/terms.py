@@ -39,6 +39,8 @@ class Terms:
         self._starts = np.cumsum([0, *counts])
         #: The terms that need no analysis, and so change in proportion.
         self.linear = np.array([not block.metric.solves for block in self._blocks])[self.block]
+        #: What to add to a term to get its piece, in the term's scale.
+        self.offsets = np.array([block.offset / block.scale for block in self._blocks])[self.block]
         self.follows_stiffness = np.array([block.metric.follows_stiffness for block in self._blocks])[
             self.block
         ]

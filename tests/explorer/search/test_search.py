@@ -9,10 +9,12 @@ import pytest
 from benchmarks import structures
 from benchmarks.classics import Classic
 from benchmarks.searching import loadpath_search
+from explorer.search import Search
 from explorer.settings import SAMPLERS
 from loadpath import open_store, run
 from tests import models
 from workers.evaluator import Evaluator
+from workers.jobs import Score
 from workers.problem import Solvers
 from workers.refine.aim import objectives
 
@@ -147,3 +149,25 @@ def test_two_continuous_objectives_give_a_spread_front_near_the_optimal_one():
     for mass, sag in front[[len(front) // 4, len(front) // 2]]:
         single = models.study(model, variables, {"sag": {"metric": "displacement", "max": sag}}, analyses=40)
         assert mass < 1.05 * min(s.values[0] for s in loadpath_search(single).scores if s.feasible)
+
+
+def test_watching_the_front_does_not_change_the_run():
+    model = structures.roof(2)
+    study = structures.study(model, structures.sizing(model, 3), analyses=1500)
+
+    def jobs(watch):
+        search, seen = Search(study.problem, study.settings), []
+        while job := search.propose():
+            random = np.random.default_rng(job.trial)
+            steps = job.refinement.analyses if job.refinement else 0
+            for x in job.x, *(random.uniform(6e-4, 8e-3) * random.uniform(0.99, 1, (steps, 3))):
+                score = Score(x, np.array([x.sum(), (1 / x).sum(), 1]), "ok", None, True, 0, None, None, 0, 0)
+                search.admit(job.trial, score)
+                if watch and search.designs % 37 == 0:
+                    assert len(search.front)
+                    assert search.hypervolume > 0
+            search.finish(job.trial, score)
+            seen.append((job.x.tolist(), job.refinement and job.refinement.front.tolist()))
+        return seen
+
+    assert jobs(watch=True) == jobs(watch=False)
