@@ -51,3 +51,8 @@ def median_each(work: Callable[[Any], object], items: Sequence[Any]) -> float:
     """The median wall time of `work` on each item but the first."""
     left = iter(items)
     return median_seconds(lambda: work(next(left)), len(items) - 1)
+
+
+def ratio(value: float, **target: float) -> str:
+    """A figure, its target and the verdict, as one table cell."""
+    return f"{value:,.{0 if value >= 10 else 2}f} ({against(value, **target)})"

@@ -1,0 +1,171 @@
+"""The time for one design: each method beside the peers, with the same answers checked."""
+
+import numpy as np
+
+from benchmarks.peers import OpenSees, Refactorising
+from benchmarks.structures import EVERYTHING, STATICS, mixed, props, random_designs, roof, sizing, study
+from benchmarks.tables import Table, median_each, ratio
+from workers.analysis import Analysis
+from workers.evaluator import Evaluator
+from workers.problem import Problem, Solvers
+
+FREQUENCY = {"f6": EVERYTHING["f6"]}
+
+
+def run(quick: bool = False) -> list[Table]:
+    bays = 12 if quick else 64
+    return [statics(bays), frequencies(bays), everything(bays), choice(bays)]
+
+
+def scored(problem: Problem, count: int, **solvers: str) -> tuple[float, np.ndarray]:
+    """The median seconds a design once the caches are warm, and the first design's values."""
+    evaluator, designs = Evaluator(problem, Solvers(**solvers)), random_designs(problem, 1)
+    for x in random_designs(problem, count // 4, seed=1):
+        evaluator.score(x)
+    seconds = median_each(evaluator.score, random_designs(problem, count + 1, seed=2))
+    score = evaluator.score(designs[0])
+    for name, wanted in solvers.items():
+        assert wanted in ("auto", getattr(score, name)), f"{wanted} fell back"
+    return seconds, score.values
+
+
+def best_opensees(problem: Problem) -> tuple[str, float]:
+    designs = random_designs(problem, 4, seed=2)
+    times = {name: median_each(OpenSees(problem, name).statics, designs) for name in OpenSees.SOLVERS}
+    return min(times.items(), key=lambda item: item[1])
+
+
+def statics(bays: int) -> Table:
+    model, columns = roof(bays), []
+    cases = {
+        "16 members": sizing(model, 16),
+        "12 support freedoms": props(bays, 4),
+        "16 mixed variables": mixed(model, bays),
+    }
+    for variables in cases.values():
+        problem = study(model, variables).problem
+        own = {name: scored(problem, count, method=name) for name, count in _REPEATS.items()}
+        refactorising, (solver, opensees) = Refactorising(problem), best_opensees(problem)
+        cholmod = median_each(refactorising.statics, random_designs(problem, 21, seed=2))
+        first = random_designs(problem, 1)[0]
+        for expected in refactorising.statics(first), OpenSees(problem, solver).statics(first):
+            for _, values in own.values():
+                np.testing.assert_allclose(values, expected, rtol=1e-8)
+        update, floor = own["woodbury"][0], _reading(problem)
+        columns.append(
+            [
+                *(1e3 * seconds for seconds, _ in own.values()),
+                1e3 * cholmod,
+                f"{1e3 * opensees:.0f} ({solver})",
+                1e3 * floor,
+                ratio(cholmod / update, at_least=50),
+                ratio(opensees / update, at_least=500),
+                ratio(update / floor, at_most=3),
+            ]
+        )
+    names = [
+        *(f"`{name}`, ms" for name in _REPEATS),
+        "CHOLMOD refactorisation, ms",
+        "OpenSeesPy (best solver), ms",
+        "Reading the cached columns, ms",
+        "CHOLMOD over `woodbury`",
+        "OpenSeesPy over `woodbury`",
+        "`woodbury` over reading",
+    ]
+    return Table(
+        "Displacements and stresses",
+        f"Random designs of Roof({bays}), from the variables to the mass, the largest displacement and the "
+        "largest stress. The mixed variables are ten areas, four optional members and two columns. All "
+        "answers agree to 1e-8. Reading is one NumPy pass (`max`) over the columns that a design uses.",
+        ["", *cases],
+        list(zip(names, *columns, strict=True)),
+    )
+
+
+_REPEATS = {"woodbury": 2000, "ldl": 20, "refactor": 12}
+
+
+def _reading(problem: Problem) -> float:
+    evaluator = Evaluator(problem, Solvers(method="woodbury"))
+    solvers = [Analysis(evaluator.bench, x).solver for x in random_designs(problem, 21, seed=2)]
+    columns = solvers[0].base.columns
+    block = columns.data[: int(np.median([len(solver.changed) for solver in solvers]))]
+    return median_each(np.max, [block] * 501)
+
+
+def frequencies(bays: int) -> Table:
+    model = roof(bays)
+    problem = study(model, sizing(model, 16), FREQUENCY).problem
+    update, values = scored(problem, 400, eigensolver="update")
+    lanczos, expected = scored(problem, 8, method="refactor", eigensolver="lanczos")
+    np.testing.assert_allclose(values, expected, rtol=1e-6)
+    rows = [["`update`, with its error bound", 1e3 * update, ""]]
+    rows.append(["`refactor` and `lanczos`", 1e3 * lanczos, ratio(lanczos / update, at_least=15)])
+    for name, peer in (
+        ("CHOLMOD and ARPACK", Refactorising(problem)),
+        ("OpenSeesPy", OpenSees(problem, "Mumps")),
+    ):
+        seconds = _frequency_seconds(peer, problem, values[-1])
+        rows.append([name, 1e3 * seconds, f"{seconds / update:,.0f}"])
+    return Table(
+        "Six frequencies",
+        f"Random designs of Roof({bays}) with 16 members changed. All answers agree to 1e-6.",
+        ["", "ms a design", "Over `update`"],
+        rows,
+    )
+
+
+def _frequency_seconds(peer: Refactorising | OpenSees, problem: Problem, expected: float) -> float:
+    first = random_designs(problem, 1)[0]
+    peer.statics(first)
+    np.testing.assert_allclose(peer.frequency(first, 6), expected, rtol=1e-6)
+    return median_each(lambda x: peer.frequency(x, 6), random_designs(problem, 4, seed=2))
+
+
+def everything(bays: int) -> Table:
+    model = roof(bays)
+    problem = study(model, mixed(model, bays), EVERYTHING).problem
+    update, values = scored(problem, 400, method="auto")
+    scratch, expected = scored(problem, 8, method="refactor", eigensolver="lanczos")
+    np.testing.assert_allclose(values, expected, rtol=1e-6)
+    partial = _frequency_seconds(Refactorising(problem), problem, values[-1])
+    return Table(
+        "Displacements, stresses, redundancy and six frequencies",
+        f"Random designs of Roof({bays}) with the 16 mixed variables. No peer gives redundancy, so the last "
+        "row is a lower limit on any way from scratch.",
+        ["", "ms a design", "Over `auto`"],
+        [
+            ["`auto`", 1e3 * update, ""],
+            [
+                "`refactor`, selected inversion and `lanczos`",
+                1e3 * scratch,
+                ratio(scratch / update, at_least=20),
+            ],
+            ["CHOLMOD and ARPACK, frequencies only", 1e3 * partial, ratio(partial / update, at_least=20)],
+        ],
+    )
+
+
+def choice(bays: int) -> Table:
+    model, rows = roof(bays), []
+    members = len(model["members"])
+    for count in (*(count for count in (1, 4, 16, 64, 256, 512, 1024, 2048) if count < members), members):
+        chosen = np.random.default_rng(0).permutation(members)[:count].astype(str)
+        area = {"low": 5e-4, "high": 8e-3}
+        groups = np.array_split(chosen, min(count, 16))
+        variables = {f"a{i}": {"members": group.tolist(), "area": area} for i, group in enumerate(groups)}
+        problem, repeats = study(model, variables, STATICS).problem, max(8, 2000 // count)
+        tried = {"auto": repeats, "refactor": 8}
+        tried |= {"woodbury": repeats} if count <= 2048 else {}
+        tried |= {"ldl": 8} if count <= 256 else {}
+        times = {name: 1e3 * scored(problem, times, method=name)[0] for name, times in tried.items()}
+        best = min(seconds for name, seconds in times.items() if name != "auto")
+        cells = [times.get(name, "") for name in ("woodbury", "ldl", "refactor", "auto")]
+        rows.append([count, *cells, ratio(times["auto"] / best, at_most=1.3)])
+    return Table(
+        "The choice of method",
+        f"ms a design for displacements and stresses on Roof({bays}). A method is left out where it is far "
+        "behind.",
+        ["Members changed", "`woodbury`", "`ldl`", "`refactor`", "`auto`", "`auto` over the best"],
+        rows,
+    )

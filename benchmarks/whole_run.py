@@ -1,0 +1,108 @@
+"""Whole studies on two workers: Optuna, Dask and Parquet included, beside Optuna over the peers."""
+
+import multiprocessing
+import tempfile
+import time
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from pathlib import Path
+
+import numpy as np
+import optuna
+
+from benchmarks.designs import best_opensees
+from benchmarks.peers import OpenSees, Refactorising
+from benchmarks.rivals import suggest
+from benchmarks.structures import mixed, roof, study
+from benchmarks.tables import Table, against, ratio
+from explorer.run import RunSummary
+from explorer.study import Study
+from loadpath import run as run_study
+from workers.evaluator import Evaluator
+from workers.problem import Problem
+
+WORKERS = 2
+
+
+def run(quick: bool = False) -> list[Table]:
+    bays, designs = (12, 500) if quick else (64, 10_000)
+    model = roof(bays)
+    roof_study = study(model, mixed(model, bays))
+    with tempfile.TemporaryDirectory() as scratch:
+        plain = run_study(roof_study, Path(scratch, "plain"), trials=designs, refine=False, workers=WORKERS)
+        refined = run_study(roof_study, Path(scratch, "refined"), analyses=designs, workers=WORKERS)
+    solver, _ = best_opensees(roof_study.problem)
+    peers = {
+        "CHOLMOD refactorisation": (_peer_run(roof_study, None, designs // 20), 10),
+        f"OpenSeesPy ({solver})": (_peer_run(roof_study, solver, max(designs // 200, 10)), 150),
+    }
+    rows = [["Loadpath, `--no-refine`", plain.designs, plain.timings.startup, _rate(plain), ""]]
+    for name, ((count, startup, rate), target) in peers.items():
+        rows.append(
+            [f"Optuna over {name}", count, startup, rate, ratio(_rate(plain) / rate, at_least=target)]
+        )
+    rows.append(["Loadpath, refining", refined.designs, refined.timings.startup, _rate(refined), ""])
+    return [
+        Table(
+            "Designs a second",
+            f"Roof({bays}) with the 16 mixed variables: mass against displacement, by NSGA-II, on {WORKERS} "
+            "worker processes that share their cores with the coordinator. Loadpath's rate includes each "
+            "worker's first factorisation, the store and the final check of the front. The peers' leaves "
+            "out building their models, and they store nothing.",
+            ["", "Designs", "Start-up, s", "Designs/s", "Loadpath over it"],
+            rows,
+        ),
+        _split({"`--no-refine`": plain, "Refining": refined}),
+    ]
+
+
+def _rate(summary: RunSummary) -> float:
+    return summary.designs / (summary.seconds - summary.timings.startup)
+
+
+def _split(runs: dict[str, RunSummary]) -> Table:
+    rows = []
+    for name, summary in runs.items():
+        spent, seconds = summary.timings, summary.seconds - summary.timings.startup
+        parts = spent.sampler, spent.transport, spent.store, spent.solver, spent.busy - spent.solver
+        busy = 100 * spent.busy / (WORKERS * seconds)
+        target = f" ({against(busy, at_least=85)})" if name == "Refining" else ""
+        rows.append([name, *(1e3 * part / summary.designs for part in parts), f"{busy:.0f} %{target}"])
+    return Table(
+        "Where the time goes",
+        "Wall time in ms a design, in the same runs. The first three are the coordinator's, and transport "
+        "includes its waiting for workers. The next two are summed over the workers.",
+        ["", "Sampler", "Transport", "Store", "Solver", "Refinement and set-up", "Workers busy"],
+        rows,
+    )
+
+
+def _peer_run(roof_study: Study, solver: str | None, count: int) -> tuple[int, float, float]:
+    """The designs, the seconds of start-up and the rate of ask and tell over a pool of processes."""
+    problem, began = roof_study.problem, time.perf_counter()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    search = optuna.create_study(directions=["minimize"] * 2, sampler=optuna.samplers.NSGAIISampler(seed=0))
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(WORKERS, context, _build, (problem, solver, context.Barrier(WORKERS))) as pool:
+        expected = Evaluator(problem).score(problem.start).values
+        for values in pool.map(_score, [problem.start] * WORKERS):
+            np.testing.assert_allclose(values, expected, rtol=1e-8)
+        started, flying, asked = time.perf_counter(), {}, 0
+        while asked < count or flying:
+            while asked < count and len(flying) < 2 * WORKERS:
+                trial, asked = search.ask(), asked + 1
+                flying[pool.submit(_score, suggest(trial, problem))] = trial
+            for future in wait(flying, return_when=FIRST_COMPLETED).done:
+                search.tell(flying.pop(future), future.result()[:2].tolist())
+        return count, started - began, count / (time.perf_counter() - started)
+
+
+_peer: list[Refactorising | OpenSees] = []
+
+
+def _build(problem: Problem, solver: str | None, everyone: "multiprocessing.synchronize.Barrier") -> None:
+    _peer.append(OpenSees(problem, solver) if solver else Refactorising(problem))
+    everyone.wait()
+
+
+def _score(x: np.ndarray) -> np.ndarray:
+    return _peer[0].statics(x)
