@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 import optuna
-from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+from optuna.distributions import FloatDistribution
 from optuna.samplers import BaseGASampler
 from optuna.trial import FrozenTrial, TrialState
 
 from explorer.search.samplers import build_sampler
+from explorer.search.space import search_space
 from workers.arrays import Floats
 from workers.jobs import Score
-from workers.problem import FEASIBILITY_TOLERANCE, Presence, Problem, Range, SupportChoice, Variable
+from workers.problem import FEASIBILITY_TOLERANCE, Problem
 
 #: Optuna's time per trial grows with its study, so after this many a new one starts from the elite.
 _EPOCH = {"tpe": 300, "cmaes": 5000, "qmc": 4096}
@@ -54,7 +55,7 @@ class Proposer:
     ) -> None:
         self._problem, self._name, self._population = problem, name, population
         self._random, self._elite = random, elite
-        self._space = {str(i): _distribution(variable) for i, variable in enumerate(problem.variables)}
+        self._space = search_space(problem)
         self._senses = [goal.sense for goal in problem.objectives]
         self._begin_epoch()
 
@@ -85,7 +86,8 @@ class Proposer:
         count, self._marks = len(self._space), dict[str, Any]()
         known = [(row[:count], *self._outcome(row[count:-1], row[-1])) for row in self._elite()]
         seed = int(self._random.integers(2**31))
-        sampler = build_sampler(self._name, seed, self._population, [self._finished(*each) for each in known])
+        elite = [self._finished(*each) for each in known]
+        sampler = build_sampler(self._name, self._space, seed, self._population, elite)
         self._study = optuna.create_study(sampler=sampler, directions=["minimize"] * len(self._senses))
         self._asked = 0
         first = self._study.ask()
@@ -140,12 +142,3 @@ class Proposer:
             system_attrs=dict(self._marks),
             constraints=constraints,
         )
-
-
-def _distribution(variable: Variable) -> BaseDistribution:
-    domain = variable.domain
-    if isinstance(domain, Range):
-        return FloatDistribution(domain.low, domain.high, log=True)
-    if isinstance(variable, Presence | SupportChoice):
-        return CategoricalDistribution(range(len(domain.labels)))
-    return IntDistribution(0, len(domain.labels) - 1)

@@ -1,6 +1,7 @@
 """Optuna's samplers by name, and the choice among them."""
 
-from optuna import samplers
+from optuna import Study, samplers
+from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial
 
 from explorer.search.grid import space_size
@@ -31,9 +32,28 @@ def population_size(problem: Problem, settings: SearchSettings) -> int:
     return 24 if settings.refine else 50 if len(problem.objectives) == 2 else 100
 
 
-def build_sampler(name: str, seed: int, population: int, elite: list[FrozenTrial]) -> samplers.BaseSampler:
+class _NSGA2(samplers.NSGAIISampler):
+    """Keeps the search space and the parents, which Optuna would look up among all trials each time."""
+
+    def __init__(self, space: dict[str, BaseDistribution], population: int, seed: int) -> None:
+        super().__init__(population_size=population, seed=seed)
+        self._varying = {name: values for name, values in space.items() if not values.single()}
+        self._parents: dict[int, list[FrozenTrial]] = {}
+
+    def get_parent_population(self, study: Study, generation: int) -> list[FrozenTrial]:
+        if generation not in self._parents:
+            self._parents[generation] = super().get_parent_population(study, generation)
+        return list(self._parents[generation])
+
+    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
+        return self._varying
+
+
+def build_sampler(
+    name: str, space: dict[str, BaseDistribution], seed: int, population: int, elite: list[FrozenTrial]
+) -> samplers.BaseSampler:
     if name == "nsga2":
-        return samplers.NSGAIISampler(population_size=population, seed=seed)
+        return _NSGA2(space, population, seed)
     if name == "nsga3":
         return samplers.NSGAIIISampler(population_size=population, seed=seed)
     if name == "tpe":
