@@ -20,7 +20,8 @@ def run(quick: bool = False) -> list[Table]:
 def scored(problem: Problem, count: int, **solvers: str) -> tuple[float, np.ndarray]:
     """The median seconds a design once the caches are warm, and the first design's values."""
     evaluator, designs = Evaluator(problem, Solvers(**solvers)), random_designs(problem, 1)
-    for x in random_designs(problem, count // 4, seed=1):
+    automatic = solvers.get("method") == "auto"
+    for x in random_designs(problem, max(count // 4, 80 * automatic), seed=1):
         evaluator.score(x)
     seconds = median_each(evaluator.score, random_designs(problem, count + 1, seed=2))
     score = evaluator.score(designs[0])
@@ -164,8 +165,8 @@ def choice(bays: int) -> Table:
         rows.append([count, *cells, ratio(times["auto"] / best, at_most=1.3)])
     return Table(
         "The choice of method",
-        f"ms a design for displacements and stresses on Roof({bays}). A method is left out where it is far "
-        "behind.",
+        f"ms a design for displacements and stresses on Roof({bays}). `auto` is timed after 80 designs, by "
+        "when it has computed the columns that pay. A method is left out where it is far behind.",
         ["Members changed", "`woodbury`", "`ldl`", "`refactor`", "`auto`", "`auto` over the best"],
         rows,
     )

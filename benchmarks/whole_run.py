@@ -12,7 +12,7 @@ import optuna
 from benchmarks.designs import best_opensees
 from benchmarks.peers import OpenSees, Refactorising
 from benchmarks.rivals import suggest
-from benchmarks.structures import mixed, roof, study
+from benchmarks.structures import STATICS, mixed, random_designs, roof, study
 from benchmarks.tables import Table, against, ratio
 from explorer.run import RunSummary
 from explorer.study import Study
@@ -26,10 +26,15 @@ WORKERS = 2
 def run(quick: bool = False) -> list[Table]:
     bays, designs = (12, 500) if quick else (64, 10_000)
     model = roof(bays)
-    roof_study = study(model, mixed(model, bays))
+    variables = mixed(model, bays)
+    traded = study(model, variables)
+    scores = map(Evaluator(traded.problem).score, random_designs(traded.problem, 50))
+    sag = float(np.quantile([score.values[1] for score in scores], 0.1))
+    roof_study = study(model, variables, STATICS | {"sag": {"metric": "displacement", "max": sag}})
     with tempfile.TemporaryDirectory() as scratch:
         plain = run_study(roof_study, Path(scratch, "plain"), trials=designs, refine=False, workers=WORKERS)
         refined = run_study(roof_study, Path(scratch, "refined"), analyses=designs, workers=WORKERS)
+        front = run_study(traded, Path(scratch, "front"), trials=designs, refine=False, workers=WORKERS)
     solver, _ = best_opensees(roof_study.problem)
     peers = {
         "CHOLMOD refactorisation": (_peer_run(roof_study, None, designs // 20), 10),
@@ -40,18 +45,20 @@ def run(quick: bool = False) -> list[Table]:
         rows.append(
             [f"Optuna over {name}", count, startup, rate, ratio(_rate(plain) / rate, at_least=target)]
         )
-    rows.append(["Loadpath, refining", refined.designs, refined.timings.startup, _rate(refined), ""])
+    others = {"Refining": refined, "Two objectives, `--no-refine`": front}
+    rows += [[name, each.designs, each.timings.startup, _rate(each), ""] for name, each in others.items()]
     return [
         Table(
             "Designs a second",
-            f"Roof({bays}) with the 16 mixed variables: mass against displacement, by NSGA-II, on {WORKERS} "
-            "worker processes that share their cores with the coordinator. Loadpath's rate includes each "
-            "worker's first factorisation, the store and the final check of the front. The peers' leaves "
-            "out building their models, and they store nothing.",
+            f"Roof({bays}) with the 16 mixed variables: the least mass within bounds on displacement and "
+            f"stress, or in the last row mass against displacement, by NSGA-II on {WORKERS} worker "
+            "processes that share their cores with the coordinator. Loadpath's rate includes each worker's "
+            "first factorisation, the store and the final check of the front. The peers' leaves out "
+            "building their models, and they store nothing.",
             ["", "Designs", "Start-up, s", "Designs/s", "Loadpath over it"],
             rows,
         ),
-        _split({"`--no-refine`": plain, "Refining": refined}),
+        _split({"`--no-refine`": plain} | others),
     ]
 
 
@@ -66,12 +73,29 @@ def _split(runs: dict[str, RunSummary]) -> Table:
         parts = spent.sampler, spent.transport, spent.store, spent.solver, spent.busy - spent.solver
         busy = 100 * spent.busy / (WORKERS * seconds)
         target = f" ({against(busy, at_least=85)})" if name == "Refining" else ""
-        rows.append([name, *(1e3 * part / summary.designs for part in parts), f"{busy:.0f} %{target}"])
+        rows.append(
+            [
+                name,
+                *(1e3 * part / summary.designs for part in parts),
+                f"{busy:.0f} %{target}",
+                f"{spent.check:.1f} s, {summary.checked:,}",
+            ]
+        )
     return Table(
         "Where the time goes",
         "Wall time in ms a design, in the same runs. The first three are the coordinator's, and transport "
-        "includes its waiting for workers. The next two are summed over the workers.",
-        ["", "Sampler", "Transport", "Store", "Solver", "Refinement and set-up", "Workers busy"],
+        "includes its waiting for workers. The next two are summed over the workers. Transport and solver "
+        "include the check of the front by fresh factorisations, which the last column gives alone.",
+        [
+            "",
+            "Sampler",
+            "Transport",
+            "Store",
+            "Solver",
+            "Refinement and set-up",
+            "Workers busy",
+            "Check, designs",
+        ],
         rows,
     )
 
@@ -80,7 +104,7 @@ def _peer_run(roof_study: Study, solver: str | None, count: int) -> tuple[int, f
     """The designs, the seconds of start-up and the rate of ask and tell over a pool of processes."""
     problem, began = roof_study.problem, time.perf_counter()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    search = optuna.create_study(directions=["minimize"] * 2, sampler=optuna.samplers.NSGAIISampler(seed=0))
+    search = optuna.create_study(sampler=optuna.samplers.NSGAIISampler(seed=0))
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(WORKERS, context, _build, (problem, solver, context.Barrier(WORKERS))) as pool:
         expected = Evaluator(problem).score(problem.start).values
@@ -92,7 +116,10 @@ def _peer_run(roof_study: Study, solver: str | None, count: int) -> tuple[int, f
                 trial, asked = search.ask(), asked + 1
                 flying[pool.submit(_score, suggest(trial, problem))] = trial
             for future in wait(flying, return_when=FIRST_COMPLETED).done:
-                search.tell(flying.pop(future), future.result()[:2].tolist())
+                trial, (mass, *values) = flying.pop(future), future.result().tolist()
+                for goal, value in zip(problem.goals[1:], values, strict=True):
+                    trial.set_constraint(goal.name, goal.excess(value))
+                search.tell(trial, mass)
         return count, started - began, count / (time.perf_counter() - started)
 
 

@@ -32,7 +32,7 @@ class Reanalysis:
         self.stability = Stability(self.system)
         self._base: Base | None = None
         self._anchor: Variant | None = None
-        self._regret = 0.0
+        self._regret = self._forgone = 0.0
         #: The method chosen for the latest design, even if that turned out to be a mechanism.
         self.last_method: str | None = None
         #: A method raises `IllConditioned` to leave the design to a fresh factorisation.
@@ -104,10 +104,18 @@ class Reanalysis:
         changed = np.flatnonzero(differs | np.isinf(c))
         options = {"refactor": costs.refactor, "ldl": costs.ldl(int(np.count_nonzero(differs)))}
         capacity = self._solvers.cache_bytes // (8 * (self.system.size + len(self.system.stiffness) + 1))
-        if len(changed) <= capacity and costs.woodbury(len(changed)) < costs.refactor:
-            missing = base.columns.missing(changed) if base else len(changed)
-            options["woodbury"] = costs.woodbury(len(changed), missing, all_fit=len(c) <= capacity)
-        return min(options.items(), key=lambda option: option[1])
+        best = min(options.items(), key=lambda option: option[1])
+        if len(changed) > capacity or (cached := costs.woodbury(len(changed))) >= best[1]:
+            return best
+        missing, all_fit = base.columns.missing(changed) if base else len(changed), len(c) <= capacity
+        if (cost := costs.woodbury(len(changed), missing, all_fit=all_fit)) < best[1]:
+            return "woodbury", cost
+        # Columns that stay are computed once doing without them has cost as much as they would.
+        self._forgone += (best[1] - cached) * all_fit
+        if self._forgone < missing * costs.column:
+            return best
+        self._forgone = 0.0
+        return "woodbury", cached
 
     def _consider_rebasing(self, variant: Variant, cost: float) -> None:
         """Move the base to an earlier design once that would have saved twice what the move costs."""
