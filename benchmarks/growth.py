@@ -13,16 +13,17 @@ from loadpath import run as run_study
 
 
 def run(quick: bool = False) -> list[Table]:
-    return [growth((8, 16) if quick else (32, 64, 128, 200)), start_up()]
+    return [growth((8, 16) if quick else (64, 200)), start_up()]
 
 
 def growth(sizes: tuple[int, ...]) -> Table:
     rows, first = [], None
     for bays in sizes:
         model = roof(bays)
-        plain, full = (study(model, mixed(model, bays), goals) for goals in (STATICS, EVERYTHING))
+        bounded = {"sag": {"metric": "displacement", "max": 1e6}}
+        plain, full = (study(model, mixed(model, bays), goals | bounded) for goals in (STATICS, EVERYTHING))
         freedoms = 3 * (len(model["nodes"]) - len(model["supports"]))
-        times = [1e3 * scored(each.problem, 200)[0] for each in (plain, full)]
+        times = [1e3 * scored(each.problem, 400)[0] for each in (plain, full)]
         first = first or [seconds / freedoms for seconds in times]
         growths = [seconds / freedoms / base for seconds, base in zip(times, first, strict=True)]
         with local_cluster(1) as client, tempfile.TemporaryDirectory() as scratch:

@@ -1,16 +1,21 @@
 """The cached Ritz basis of the `update` eigensolver."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
+import scipy.sparse as sp
 
 from workers.arrays import Floats, Ints, Sparse
-from workers.linalg.products import times, unit_rows
+from workers.linalg.products import compact, times, unit_rows
 from workers.mechanics.mass import Mass
 from workers.modal.lanczos import Lanczos
 from workers.modal.pencil import Pencil
 from workers.reanalysis.base import Base
+from workers.reanalysis.solver import BLOCK
+
+_STRETCH = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +39,26 @@ class BaseModes:
         masses, beyond = pencil.mass.of_design(sprung.design), float(inverse[count:].sum())
         return cls(base, masses, pencil.mass_matrix, inverse[:count], shapes, beyond)
 
-    def strains(self, vectors: Floats) -> Floats:
-        """√C₀ A on each row, so that products of the results are energies."""
-        return np.asarray(times(self.base.system.rows, vectors) * np.sqrt(self.base.sprung.weights))
+    def energies(self, left: Floats, right: Floats | None = None) -> Floats:
+        """left K₀ rightᵀ, summed over the members' strains, a stretch of them at a time."""
+        total = np.zeros((len(left), len(left if right is None else right)))
+        for rows in self._stretches:
+            strains = times(rows, left)
+            total += strains @ (strains if right is None else times(rows, right)).T
+        return total
+
+    def displacements(self, loads: Floats) -> Floats:
+        """K₀⁻¹ on each row, to full precision, in place."""
+        step = max(1, BLOCK // len(self.base.sprung.weights))
+        for at in range(0, len(loads), step):
+            loads[at : at + step] = self.base.sprung.equilibrium(loads[at : at + step])[0]
+        return loads
+
+    @cached_property
+    def _stretches(self) -> list[Sparse]:
+        """√C₀ A"""
+        rows = sp.diags_array(np.sqrt(self.base.sprung.weights)) @ self.base.system.rows
+        return [compact(rows[at : at + _STRETCH]) for at in range(0, rows.shape[0], _STRETCH)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +80,11 @@ class Basis:
     def of(cls, modes: BaseModes, freedoms: Ints, *, measured: bool) -> "Basis":
         """A `measured` basis costs a solve for each vector, but has a tighter bound and can be extended."""
         base, size = modes.base, modes.base.system.size
-        if len(freedoms) <= base.columns.capacity:
-            columns = base.columns.data[base.columns.slots(len(base.c) + freedoms), :size]
+        if measured or len(freedoms) > base.columns.capacity:  # A measured basis is made only once.
+            columns = modes.displacements(unit_rows(freedoms, size).toarray())
         else:
-            columns = base.sprung.equilibrium(unit_rows(freedoms, size).toarray())[0]
-        strains = modes.strains(modes.shapes)
-        rounding = float(np.abs(strains @ strains.T - np.eye(len(strains))).max(initial=1e-15))
+            columns = base.columns.data[base.columns.slots(len(base.c) + freedoms), :size]
+        rounding = float(np.abs(modes.energies(modes.shapes) - np.eye(len(modes.shapes))).max(initial=1e-15))
         leaked = np.empty((0, size)) if measured else None
         bare = cls(modes, freedoms, modes.shapes, np.diag(modes.inverse), np.empty((0, 0)), leaked, rounding)
         return bare._with(columns)
@@ -86,29 +107,31 @@ class Basis:
         return times(rows, self.vectors).T.copy()
 
     def _with(self, added: Floats) -> "Basis":
-        modes, known = self.modes, self.modes.strains(self.vectors)
-        lengths = np.linalg.norm(modes.strains(added), axis=1)
-        added = added[lengths > 0] / lengths[lengths > 0, None]
+        """Overwrites `added`."""
+        modes, first, known = self.modes, len(self.modes.shapes), len(self.vectors)
+        lengths = np.sqrt(modes.energies(added).diagonal())
+        added /= np.where(lengths > 0, lengths, 1)[:, None]
         # Columns depend on one another and on the modes, so the rank is revealed; a second pass restores
         # the digits that this costs.
         for least in (1e-17, 0.25):
-            added -= modes.strains(added) @ known.T @ self.vectors
-            strains = modes.strains(added)
-            energies, mixes = np.linalg.eigh(strains @ strains.T)
+            _subtract(added, modes.energies(added, self.vectors), self.vectors)
+            energies, mixes = np.linalg.eigh(modes.energies(added))
             kept = energies > max(least, 1e-14 * energies.max(initial=0))
             added = (mixes[:, kept] / np.sqrt(energies[kept])).T @ added
-        vectors, first, forces = (
-            np.vstack([self.vectors, added]),
-            len(modes.shapes),
-            times(modes.mass_matrix, added),
-        )
-        coupling = forces @ vectors.T
-        inertia = scipy.linalg.block_diag(self.inertia, coupling[:, len(self.vectors) :])
-        inertia[len(self.vectors) :], inertia[:, len(self.vectors) :] = coupling, coupling.T
+        vectors, forces = np.vstack([self.vectors, added]), times(modes.mass_matrix, added)
+        added, coupling = vectors[known:], forces @ vectors.T
+        inertia = scipy.linalg.block_diag(self.inertia, coupling[:, known:])
+        inertia[known:], inertia[:, known:] = coupling, coupling.T
         if self.leaked is None:  # No discarded mode has ν above `beyond`, so g² + RᵀK₀R ≤ beyond · g.
             g = inertia[first:, first:]
             return replace(self, vectors=vectors, inertia=inertia, leak=modes.beyond * g - g @ g)
-        earlier = self.leaked - coupling[:, first : len(self.vectors)].T @ added
-        leaked = np.vstack([earlier, modes.base.sprung.equilibrium(forces)[0] - coupling @ vectors])
-        strains = modes.strains(leaked)
-        return replace(self, vectors=vectors, inertia=inertia, leak=strains @ strains.T, leaked=leaked)
+        leaked, earlier = np.vstack([self.leaked, modes.displacements(forces)]), len(self.leaked)
+        _subtract(leaked[:earlier], coupling[:, first:known].T, added)
+        _subtract(leaked[earlier:], coupling, vectors)
+        return replace(self, vectors=vectors, inertia=inertia, leak=modes.energies(leaked), leaked=leaked)
+
+
+def _subtract(target: Floats, left: Floats, right: Floats) -> None:
+    """``target -= left @ right``, with no second array of that size."""
+    for at in range(0, target.shape[1], _STRETCH):
+        target[:, at : at + _STRETCH] -= left @ right[:, at : at + _STRETCH]
