@@ -1,5 +1,6 @@
 """What a worker process keeps between tasks: problems, and evaluators with their factorisations."""
 
+import gc
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -24,7 +25,7 @@ class Cache:
 
     A problem's first use drops those that have not been used for `stale_seconds`, and the least
     recently used beyond `capacity`. So studies that share the process keep theirs, and finished ones
-    give their memory back.
+    give their memory back. So does a search, when the check of its front asks for other solvers.
     """
 
     def __init__(self, capacity: int = 8, stale_seconds: float = 60.0) -> None:
@@ -40,7 +41,7 @@ class Cache:
         """`load` is called only if the problem is not here yet."""
         with self._lock:
             if (content_hash, solvers) not in self._entries:
-                self._make_room()
+                self._make_room(content_hash)
             entry = self._entries.setdefault((content_hash, solvers), _Entry())
             entry.users += 1
             evaluator = entry.idle.pop() if entry.idle else None
@@ -56,12 +57,16 @@ class Cache:
                 if evaluator is not None:
                     entry.idle.append(evaluator)
 
-    def _make_room(self) -> None:
+    def _make_room(self, content_hash: str) -> None:
         now = time.monotonic()
         for key, entry in sorted(self._entries.items(), key=lambda item: item[1].used_at):
             crowded = len(self._entries) >= self._capacity
-            if not entry.users and (crowded or now - entry.used_at > self._stale_seconds):
+            if not entry.users and (
+                crowded or key[0] == content_hash or now - entry.used_at > self._stale_seconds
+            ):
                 del self._entries[key]
+                entry.idle.clear()
+                gc.collect()  # An evaluator's parts refer to one another.
 
 
 #: This process's cache.

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 #: A model of up to so many members starts in one process, unless the user says where to run.
 _SMALL_MEMBERS = 250
 #: It moves to local workers once it has shown that more analysis than this lies ahead.
-_WORTH_WORKERS_SECONDS = 8.0
+_WORTH_WORKERS_SECONDS = 10.0
 
 
 class Site:

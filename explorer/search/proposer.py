@@ -17,7 +17,7 @@ from explorer.search.samplers import build_sampler
 from explorer.search.space import search_space
 from workers.arrays import Floats
 from workers.jobs import Score
-from workers.problem import FEASIBILITY_TOLERANCE, Problem
+from workers.problem import FEASIBILITY_TOLERANCE, Problem, Range
 
 #: Optuna's time per trial grows with its study, so after this many a new one starts from the elite.
 _EPOCH = {"tpe": 300, "cmaes": 5000, "qmc": 4096}
@@ -56,6 +56,8 @@ class Proposer:
         self._problem, self._name, self._population = problem, name, population
         self._random, self._elite = random, elite
         self._space = search_space(problem)
+        domains = [variable.domain for variable in problem.variables]
+        self._limits = np.array([(d.low, d.high) if isinstance(d, Range) else (0, np.inf) for d in domains]).T
         self._senses = [goal.sense for goal in problem.objectives]
         self._begin_epoch()
 
@@ -65,8 +67,9 @@ class Proposer:
         self._asked += 1
         trial = self._study.ask(self._space)
         self._marks = self._generation(trial)
-        params = trial.params
-        return Asked(np.array([params[name] for name in self._space], dtype=float), trial)
+        # A value that a child inherits has been through log and exp, and must not pass for a new one.
+        x = np.array([f"{value:.12g}" for value in map(trial.params.get, self._space)], dtype=float)
+        return Asked(np.clip(x, *self._limits), trial)
 
     def tell(self, asked: Asked | None, score: Score) -> None:
         """Teach Optuna the design that a proposal led to."""

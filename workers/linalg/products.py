@@ -53,6 +53,18 @@ def compact(matrix: Sparse) -> Sparse:
     return matrix
 
 
+def scaled_rows(matrix: Sparse, rows: Ints, factors: Floats, together: int = 1) -> Sparse:
+    """Some rows, each times its factor, and summed in runs of `together`."""
+    counts = matrix.indptr[rows + 1] - matrix.indptr[rows]
+    at, ends = ranges(matrix.indptr[rows], counts), np.cumsum(counts)[together - 1 :: together]
+    parts = (
+        matrix.data[at] * np.repeat(factors, counts),
+        matrix.indices[at],
+        np.append(0, ends).astype(np.int32),
+    )
+    return sp.csr_array(parts, shape=(len(ends), matrix.shape[1]))
+
+
 def unit_rows(columns: Ints, width: int) -> Sparse:
     """The given rows of the identity of order `width`."""
     count = len(columns)

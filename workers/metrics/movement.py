@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Sparse
 from workers.compiled import kernel
-from workers.linalg.products import compact, times, unit_rows
+from workers.linalg.products import compact, scaled_rows, times, unit_rows
 from workers.mechanics.response import Response
 from workers.metrics.metric import StaticMetric
 from workers.problem.design import Design
@@ -82,9 +82,8 @@ class _Movement(StaticMetric):
             response.variant.design, readings, everyone, np.full(len(readings), response.lost)
         )
         units = readings[case[:, None], at] / np.where(lengths > 0, lengths, np.inf)[case, item, None]
-        parts = units.ravel(), at.ravel(), np.arange(len(item) + 1) * self._width
-        on_readings = sp.csr_array(parts, shape=(len(item), readings.shape[1]))
-        return sensitivity.of_linear(response, solve, case, on_readings @ self.influence(response), None)
+        on_u = scaled_rows(self.influence(response), at.ravel(), units.ravel(), self._width)
+        return sensitivity.of_linear(response, solve, case, on_u, None)
 
 
 class Displacement(_Movement):

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Numbers, Sparse
+from workers.linalg.products import scaled_rows
 from workers.mechanics.peaks import bar_peaks, peaks
 from workers.mechanics.response import Response
 from workers.metrics.metric import StaticMetric
@@ -141,6 +142,8 @@ class Stress(StaticMetric):
         item: Ints,
     ) -> Floats:
         """The peak is stationary along the member and round the section, so its place can be held."""
+        if self._plain_bars:
+            return self._differentiate_bars(sensitivity, response, solve, case, item)
         mix, members = self.bench.cases.mix, self.item_members[item]
         q = np.ascontiguousarray(self.readings(response))
         rows, shapes, span, basic, is_weight, unit_weight, scales, entry = self._geometry
@@ -171,6 +174,22 @@ class Stress(StaticMetric):
         direct = slope(self.factors(stepped)) * (fibre * forces)[at]
         direct += slope(stepped[:, [Property.A]]) * (weights * per_area)[at]
         np.add.at(gradient, (at, sensitivity.directions.direction[pair]), direct.sum(axis=1))
+        return gradient
+
+    def _differentiate_bars(
+        self, sensitivity: Sensitivity, response: Response, solve: Solve, case: Ints, item: Ints
+    ) -> Floats:
+        """The same where each item is one force times one factor."""
+        rows, members = self._read[self._geometry[0][item, 0]], self.item_members[item]
+        forces = response.q[case, rows]
+        signs = np.sign(forces) * (self.sign * forces >= 0) * (members != response.lost)
+        weights = signs * self._table(response.variant.design)[self._geometry[-1][item], 0]
+        on_q = sp.csr_array((weights, rows, np.arange(len(item) + 1)), (len(item), len(response.weights)))
+        on_u = scaled_rows(self.mesh.system.rows, rows, weights * response.weights[rows])
+        gradient = sensitivity.of_linear(response, solve, case, on_u, on_q)
+        at, pair = np.nonzero(members[:, None] == sensitivity.members)
+        direct = slope(self.factors(sensitivity.properties[pair])[:, 0]) * (signs * forces)[at]
+        np.add.at(gradient, (at, sensitivity.directions.direction[pair]), direct)
         return gradient
 
 

@@ -7,7 +7,7 @@ variables × terms. SciPy's L-BFGS-B maximises the dual.
 """
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 
 from workers.arrays import Flags, Floats
 from workers.refine.sizing import MARGIN, Sizing
@@ -32,7 +32,7 @@ def approach(sizing: Sizing, point: Point, steps: int, tolerance: float) -> tupl
         margin = MARGIN + min(point.score.violation, 1e-2) * (1.0 if left < 3 else 0.2)
         levels = values[which] + np.where(is_objective, -values[which][is_objective].max(), margin)
         low, high = np.maximum(sizing.low - y, -reach), np.minimum(sizing.high - y, reach)
-        step, prices[which], gain = _solve(levels, rates, is_objective, low, high, prices[which])
+        step, prices[which], gain = _solve(levels, rates, is_objective, low, high, prices[which], tolerance)
         x = sizing.design(y + step)
         if (
             (point.score.feasible and gain < tolerance)
@@ -51,7 +51,13 @@ def approach(sizing: Sizing, point: Point, steps: int, tolerance: float) -> tupl
 
 
 def _solve(
-    levels: Floats, rates: Floats, is_objective: Flags, low: Floats, high: Floats, prices: Floats
+    levels: Floats,
+    rates: Floats,
+    is_objective: Flags,
+    low: Floats,
+    high: Floats,
+    prices: Floats,
+    tolerance: float,
 ) -> tuple[Floats, Floats, float]:
     """Minimise t + t²/20, with the objectives' terms ≤ t and the others ≤ 0. Returns the step, prices, −t."""
     # A little curvature in every variable makes the step unique, and the dual smooth.
@@ -77,8 +83,8 @@ def _solve(
         prices = np.where(
             is_objective & (levels == 0), 1 / np.count_nonzero(is_objective & (levels == 0)), prices
         )
-    bounds = np.column_stack([np.zeros(len(unit)), _PENALTY / unit])
-    options = {"maxiter": 300, "ftol": 1e-13, "gtol": 1e-8}
+    bounds = Bounds(np.zeros(len(unit)), _PENALTY / unit)
+    options = {"maxiter": 300, "ftol": 1e-7 * tolerance, "gtol": 1e-2 * tolerance}
     scaled = minimize(
         negative_dual, prices / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options
     ).x
