@@ -24,6 +24,8 @@ _EPOCH = {"tpe": 300, "cmaes": 5000, "qmc": 4096}
 _USUAL_EPOCH = 1000
 #: Violations for a design that a lost member leaves unstable, and for one that has no answer at all.
 _UNBOUNDED, _UNSOLVED = 1e6, 1e9
+#: Beyond any feasible design's objective.
+_LAST = 1e100
 
 warnings.filterwarnings(
     "ignore", category=optuna.exceptions.ExperimentalWarning, module=r"explorer\.|optuna\."
@@ -128,8 +130,9 @@ class Proposer:
         else:
             constraints = {goal.name: 0.0 for goal in goals if not goal.sense}
         constraints["status"] = _UNSOLVED if math.isnan(violation) else _UNBOUNDED * math.isinf(violation)
-        if self._name == "cmaes":  # It knows no constraints.
-            return [minimised[0] + 3 * (abs(minimised[0]) or 1.0) * sum(constraints.values())], {}
+        if self._name == "cmaes":  # It knows no constraints, but goes by rank alone.
+            excess = sum(constraints.values())
+            return [_LAST * (1 + excess)] if excess else minimised, {}
         return minimised, constraints
 
     def _finished(self, x: Floats, values: list[float], constraints: dict[str, float]) -> FrozenTrial:

@@ -1,7 +1,7 @@
 """Optuna's samplers by name, and the choice among them."""
 
 from optuna import Study, samplers
-from optuna.distributions import BaseDistribution
+from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.trial import FrozenTrial
 
 from explorer.search.grid import space_size
@@ -59,7 +59,11 @@ def build_sampler(
     if name == "tpe":
         return samplers.TPESampler(seed=seed)
     if name == "cmaes":
-        warm = elite if len(elite) >= 20 else None
+        # Its warm start takes only trials whose every variable is one that it moves.
+        numeric = not any(
+            isinstance(each, CategoricalDistribution) or each.single() for each in space.values()
+        )
+        warm = elite if numeric and len(elite) >= 20 else None
         return samplers.CmaEsSampler(seed=seed, source_trials=warm, warn_independent_sampling=False)
     if name == "qmc":
         return samplers.QMCSampler(scramble=True, seed=seed, warn_independent_sampling=False)

@@ -76,7 +76,7 @@ class Search:
         if self._open:
             return None
         if self.designs >= self._size or self._grid_done:
-            return "exhausted"
+            return "exhausted" if self._size < math.inf else "finished"
         return "finished" if self.trials >= self._most_trials or self.designs >= self._most_designs else None
 
     @property

@@ -48,6 +48,8 @@ class _Run:
         self._level, self._unit = self._values[which][worst], max(shares.sum(), 1e-9)
         self._stretch = 1 / np.sqrt(np.maximum(shares / self._unit, 0.05 / len(shares)))
         self._stale = False
+        # A count at or past its bound would leave SLSQP's subproblem with no solution.
+        self._stuck = ~self._rates.any(axis=1) & (self._values[which] > -MARGIN)
 
     def minimise(self) -> None:
         sizing, count = self.sizing, len(self._origin)
@@ -81,6 +83,7 @@ class _Run:
         values = self._values[self.which]
         # The logarithm of a violated ratio is nearly linear in the variables.
         bounds = np.where(values > 0, np.log1p(np.maximum(values, 0)), values) + MARGIN
+        bounds[self._stuck] = -1
         return np.where(self._is_objective, z[-1] - (values - self._level) / self._unit, -bounds)
 
     def _slack_gradient(self, z: Floats) -> Floats:

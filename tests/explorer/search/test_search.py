@@ -171,3 +171,36 @@ def test_watching_the_front_does_not_change_the_run():
         return seen
 
     assert jobs(watch=True) == jobs(watch=False)
+
+
+def test_cmaes_carries_on_a_store_that_has_optional_members(tmp_path):
+    model = structures.roof(2)
+    variables = structures.sizing(model, 3) | {"keep": {"members": ["31"], "optional": True}}
+    study = models.study(model, variables, {}, sampler="cmaes", refine=False)
+    assert [run(study, tmp_path, trials=trials, workers=0).trials for trials in (30, 45)] == [30, 45]
+
+
+def test_cmaes_keeps_to_a_lower_bound():
+    problem = Classic.named("frequency10")
+    scores = loadpath_search(problem.study, sampler="cmaes", refine=False, trials=500).scores
+    assert np.mean([score.feasible for score in scores[-200:]]) > 0.3
+    assert min(map(problem.excess, scores)) < 0.15
+
+
+def test_a_grid_over_continuous_variables_does_not_claim_to_be_exhaustive(tmp_path):
+    model = structures.roof(2)
+    study = models.study(model, structures.sizing(model, 2), {}, sampler="grid", refine=False)
+    assert run(study, tmp_path, trials=60, workers=0).status == "finished"
+
+
+def test_a_count_at_its_bound_does_not_hold_up_sizing():
+    model = structures.roof(3)
+    members, sag = list(model["members"]), {"sag": {"metric": "displacement", "max": 1e-4}}
+    variables = {f"a{i}": {"members": members[i::6], "area": {"low": 1e-5, "high": 1e-2}} for i in range(6)}
+
+    def least_mass(goals):
+        scores = loadpath_search(models.study(model, variables, goals), trials=1).scores
+        return min(score.values[0] for score in scores if score.feasible)
+
+    counted = sag | {"count": {"metric": "member_count", "max": len(members)}}
+    assert least_mass(counted) == pytest.approx(least_mass(sag), rel=1e-5)
