@@ -20,8 +20,7 @@ def run(quick: bool = False) -> list[Table]:
 def scored(problem: Problem, count: int, **solvers: str) -> tuple[float, np.ndarray]:
     """The median seconds a design once the caches are warm, and the first design's values."""
     evaluator, designs = Evaluator(problem, Solvers(**solvers)), random_designs(problem, 1)
-    automatic = solvers.get("method") == "auto"
-    for x in random_designs(problem, max(count // 4, 80 * automatic), seed=1):
+    for x in random_designs(problem, count // 4, seed=1):
         evaluator.score(x)
     seconds = median_each(evaluator.score, random_designs(problem, count + 1, seed=2))
     score = evaluator.score(designs[0])
@@ -155,18 +154,29 @@ def choice(bays: int) -> Table:
         area = {"low": 5e-4, "high": 8e-3}
         groups = np.array_split(chosen, min(count, 16))
         variables = {f"a{i}": {"members": group.tolist(), "area": area} for i, group in enumerate(groups)}
-        problem, repeats = study(model, variables, STATICS).problem, max(8, 2000 // count)
-        tried = {"auto": repeats, "refactor": 8}
-        tried |= {"woodbury": repeats} if count <= 2048 else {}
-        tried |= {"ldl": 8} if count <= 256 else {}
-        times = {name: 1e3 * scored(problem, times, method=name)[0] for name, times in tried.items()}
+        methods = ["auto", "refactor", *["woodbury"] * (count <= 2048), *["ldl"] * (count <= 256)]
+        times = _in_turns(study(model, variables, STATICS).problem, methods, max(1, 100 // count))
         best = min(seconds for name, seconds in times.items() if name != "auto")
         cells = [times.get(name, "") for name in ("woodbury", "ldl", "refactor", "auto")]
         rows.append([count, *cells, ratio(times["auto"] / best, at_most=1.3)])
     return Table(
         "The choice of method",
-        f"ms a design for displacements and stresses on Roof({bays}). `auto` is timed after 80 designs, by "
-        "when it has computed the columns that pay. A method is left out where it is far behind.",
+        f"ms a design for displacements and stresses on Roof({bays}). `auto` is timed after 200 designs, by "
+        "when it has computed the columns that pay. The methods take turns, and one is left out where it "
+        "is far behind.",
         ["Members changed", "`woodbury`", "`ldl`", "`refactor`", "`auto`", "`auto` over the best"],
         rows,
     )
+
+
+def _in_turns(problem: Problem, methods: list[str], run_length: int) -> dict[str, float]:
+    """The median ms of each method. Taking turns keeps a drift in the machine's speed out of their ratios."""
+    evaluators = {name: Evaluator(problem, Solvers(method=name)) for name in methods}
+    for x in random_designs(problem, 200, seed=1):
+        evaluators["auto"].score(x)
+    times: dict[str, list[float]] = {name: [] for name in methods}
+    for turn in range(7):
+        designs = random_designs(problem, 1 + run_length, seed=turn)
+        for name, evaluator in evaluators.items():
+            times[name].append(1e3 * median_each(evaluator.score, designs))
+    return {name: float(np.median(each)) for name, each in times.items()}

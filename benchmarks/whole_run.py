@@ -53,7 +53,7 @@ def run(quick: bool = False) -> list[Table]:
             f"Roof({bays}) with the 16 mixed variables: the least mass within bounds on displacement and "
             f"stress, or in the last row mass against displacement, by NSGA-II on {WORKERS} worker "
             "processes that share their cores with the coordinator. Loadpath's rate includes each worker's "
-            "first factorisation, the store and the final check of the front. The peers' leaves out "
+            "first factorisation, the store and the final check of the front. The peers' rate leaves out "
             "building their models, and they store nothing.",
             ["", "Designs", "Start-up, s", "Designs/s", "Loadpath over it"],
             rows,
