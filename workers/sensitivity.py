@@ -101,10 +101,7 @@ class Sensitivity:
         Failing that, the fewer of the sums (the adjoint method) and the directions (the direct method,
         which all metrics then share) are solved for.
         """
-        if response.lost >= 0:  # Each loss is asked about once, so what it solves is not kept.
-            changes = {one: self._change(response, one) for one in np.unique(case).tolist()}
-        else:
-            changes = {one: self._intact(one) for one in np.unique(case).tolist()}
+        changes = {one: self._change(response, one) for one in np.unique(case).tolist()}
         gradient, loads = np.zeros((len(case), self.count)), self.analysis.bench.design_loads
         step = max(1, BLOCK // max(*loads.shape, 1))
         unsolved = sum(change.moved is None for change in changes.values())
@@ -160,12 +157,11 @@ class Sensitivity:
             change.moved = solve(dense_product(change.loads, loads))
         return times(on_u, change.moved)
 
-    def _intact(self, case: int) -> "_Change":
-        if case not in self._changes:
-            self._changes[case] = self._change(self.analysis.response, case)
-        return self._changes[case]
-
     def _change(self, response: Response, case: int) -> "_Change":
+        # Each loss is asked about once, so only the intact structure's changes are kept.
+        kept = self._changes if response.lost < 0 else {}
+        if case in kept:
+            return kept[case]
         mix, there = response.loading.cases.mix[case], (self.members != response.lost)[:, None]
         unbalanced = slope(self.stiffness) * response.d[case, self.rows]
         amplitudes = np.zeros((len(there), len(mix)))
@@ -173,7 +169,8 @@ class Sensitivity:
             unbalanced -= self.stiffness.real * slope(self.deformations[case])
             amplitudes = self._amplitudes.T * mix
         loads = self._on_loads.of(np.hstack([-unbalanced, amplitudes]) * there)
-        return _Change(loads, self._by_row.of(unbalanced * there))
+        kept[case] = _Change(loads, self._by_row.of(unbalanced * there))
+        return kept[case]
 
     @cached_property
     def _on_rows(self) -> Scatter:

@@ -158,7 +158,7 @@ class Search:
             x, at = x.copy(), int(self._random.integers(len(variables)))
             domain = variables[at].domain
             if isinstance(domain, Range):
-                x[at] = np.clip(x[at] * np.exp(0.3 * self._random.normal()), domain.low, domain.high)
+                x[at] = domain.stepped(x[at], 0.3 * self._random.normal())
             else:
                 x[at] = self._random.integers(len(domain.labels))
         labelled = ((x, self._problem.design_id(x)) for x in self._grid)

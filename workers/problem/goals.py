@@ -26,10 +26,13 @@ class Goal(ReadOnly):
     mode: int = 1  #: counted from 1
     length_factor: float = 1.0
 
+    def overshoots(self, value: float) -> list[float]:
+        """How far `value` is past each bound, relative to it (absolute for a bound of 0); negative inside."""
+        bounds = (1, self.high), (-1, self.low)
+        return [
+            side * (value - bound) / (abs(bound) or 1.0) for side, bound in bounds if math.isfinite(bound)
+        ]
+
     def excess(self, value: float) -> float:
-        """How far `value` is outside the bounds, relative to the bound (absolute for a bound of 0)."""
-        if value > self.high:
-            return (value - self.high) / (abs(self.high) or 1.0)
-        if value < self.low:
-            return (self.low - value) / (abs(self.low) or 1.0)
-        return 0.0
+        """The overshoot of the bound that `value` breaks, or 0."""
+        return max(self.overshoots(value)) if value > self.high or value < self.low else 0.0

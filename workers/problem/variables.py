@@ -23,6 +23,10 @@ class Range:
     low: float
     high: float
 
+    def stepped(self, value: float, logarithms: Floats | float) -> Floats:
+        """`value` after steps in its logarithm, kept within the range."""
+        return np.asarray(np.clip(value * np.exp(logarithms), self.low, self.high))
+
 
 @dataclass(frozen=True)
 class Choice:

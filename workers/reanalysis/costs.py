@@ -29,7 +29,7 @@ class Costs:
 
     def __init__(self, system: System, demand: Demand) -> None:
         layout = system.factoriser.layout
-        counts, supernodes = layout.column_counts.astype(float), len(layout.columns) - 1
+        counts, supernodes = layout.column_counts, len(layout.columns) - 1
         entries, flops, size = float(counts.sum()), float(counts @ counts), system.size
         self._rows: int = system.rows.shape[0]
         self._length: int = size + self._rows

@@ -108,7 +108,7 @@ def _sizes(variable: Variable, entry: float, random: np.random.Generator) -> tup
     """Entries near `entry`, itself first, and their sizes (entries, directions) over its own."""
     domain, now = variable.domain, int(entry)
     if isinstance(domain, Range):
-        stepped = np.clip(entry * np.exp(_STEPS * random.uniform(0.7, 1.3)), domain.low, domain.high)
+        stepped = domain.stepped(entry, _STEPS * random.uniform(0.7, 1.3))
         entries = np.concatenate([[entry], np.unique(stepped[stepped != entry])])
         return entries, entries[:, None] / entry
     reach = 4 * _WINDOW if isinstance(variable, SectionChoice) else _WINDOW

@@ -52,7 +52,7 @@ def _changed(problem: Problem, x: Floats, leaders: Floats, random: np.random.Gen
     for number in random.choice(among, random.geometric(0.6)).tolist():
         domain = variables[number].domain
         if isinstance(domain, Range):
-            x[number] = np.clip(x[number] * np.exp(0.1 * random.normal()), domain.low, domain.high)
+            x[number] = domain.stepped(x[number], 0.1 * random.normal())
         elif supports + members:
             x[number] = (x[number] + random.integers(1, max(len(domain.labels), 2))) % len(domain.labels)
         else:
@@ -64,13 +64,8 @@ def _promise(problem: Problem, score: Score, front: Floats) -> float:
     """How far the design would lead the front, in its ranges, once it has been sized to its bounds."""
     if not math.isfinite(score.violation):
         return -math.inf
-    excesses = [
-        side * (value - bound) / (abs(bound) or 1.0)
-        for goal, value in zip(problem.goals, score.values.tolist(), strict=True)
-        for side, bound in ((1, goal.high), (-1, goal.low))
-        if math.isfinite(bound)
-    ]
-    excess = max(excesses, default=0.0)
+    pairs = zip(problem.goals, score.values.tolist(), strict=True)
+    excess = max((each for goal, value in pairs for each in goal.overshoots(value)), default=0.0)
     # Only some members need to grow, so mass goes about with the root of the worst excess, or slack.
     pays = np.array([goal.metric == "mass" for goal in problem.objectives])
     values = objectives(problem, score)

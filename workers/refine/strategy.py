@@ -86,7 +86,7 @@ class _Strategy:
             if number in chosen:
                 x[number] = high if x[number] == low or random.random() < 0.2 else low
             elif isinstance(domain, Range):
-                x[number] = np.clip(x[number] * np.exp(0.05 * random.normal()), low, high)
+                x[number] = domain.stepped(x[number], 0.05 * random.normal())
         return x, tuple(chosen)
 
     def _one_objective(self, point: Point, frozen: tuple[int, ...]) -> None:
