@@ -64,6 +64,7 @@ def build_loads(document: Entries, nodes: Nodes, members: Members, active: Flags
     return Loads(
         names=(*cases, *combinations),
         factors=factors,
+        second_order=_second_order(document.get("second_order", False), [*cases, *combinations]),
         nodal=nodal,
         settlements=settlements,
         gravity=gravity,
@@ -90,6 +91,14 @@ def idle_thermal_cases(document: Entries) -> dict[str, str]:
             if material in document.get("materials", ()) and "alpha" not in document["materials"][material]:
                 idle[name] = f"skipped: its thermal load needs 'alpha', which the material {material!r} lacks"
     return idle
+
+
+def _second_order(chosen: bool | list[str], names: list[str]) -> Flags:
+    if isinstance(chosen, bool):
+        return np.full(len(names), chosen)
+    flags = np.zeros(len(names), bool)
+    flags[Index("case", names).rows(chosen, "second_order")] = True
+    return flags
 
 
 def _gravity(self_weight: Any, document: Entries, active: Flags) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from explorer.files.places import Invalid, within
 from explorer.files.values import Entries
 from explorer.model.names import Index
+from explorer.model.schema import ACTS, LENGTHS
 from explorer.model.sections import Section, SectionLibrary, extras, section_table
 from explorer.model.substructures import substructure_levels
 from explorer.model.units import Units
@@ -47,7 +48,7 @@ def build_members(
                 releases[row] = _releases(member, document["dimension"])
     mass_factor, weight_factor, line_mass = factors[:, 6:].T
 
-    elastic, shear, density, weight = _materials(document).T
+    elastic, shear, density, weight, yielding, breaking = _materials(document).T
     density = np.nan_to_num(density)
     vibrates = document.get("mass_source", {}).get("members", True)
     z_axis = np.array([member.get("z_axis", (np.nan,) * 3) for member in table.values()], dtype=float)
@@ -58,10 +59,14 @@ def build_members(
         axes=_axes(table, nodes, ends, z_axis, document["dimension"]),
         z_axis=z_axis,
         releases=releases,
+        acts=np.array([ACTS[member.get("acts", "both")] for member in table.values()], dtype=np.int64),
+        stated_lengths=_stated_lengths(table),
         divisions=np.array([member.get("divisions", 1) for member in table.values()], dtype=np.int64),
         section=section,
         elastic_modulus=elastic.copy(),
         shear_modulus=shear.copy(),
+        yield_strength=yielding.copy(),
+        tensile_strength=breaking.copy(),
         modifiers=factors[:, :6].copy(),
         density=density,
         vibrating_density=density * mass_factor * vibrates,
@@ -74,7 +79,7 @@ def build_members(
 
 
 def _materials(document: Entries) -> Floats:
-    """(m, 4) E, G, density and unit weight; NaN for what is not given."""
+    """(m, 6) E, G, density, unit weight, fy and fu; NaN for what is not given."""
     materials = document.get("materials", {})
     index = Index("material", materials)
     chosen = [
@@ -85,8 +90,17 @@ def _materials(document: Entries) -> Floats:
     for material in materials.values():
         density = material.get("density", np.nan)
         shear = material.get("G", material["E"] / (2 + 2 * material.get("nu", np.nan)))
-        rows.append([material["E"], shear, density, material.get("weight", density * gravity)])
+        strengths = material.get("fy", np.nan), material.get("fu", np.nan)
+        rows.append([material["E"], shear, density, material.get("weight", density * gravity), *strengths])
     return np.array(rows)[chosen]
+
+
+def _stated_lengths(table: Entries) -> Floats:
+    lengths = np.full((len(table), len(LENGTHS)), np.nan)
+    for row, member in enumerate(table.values()):
+        if "lengths" in member:
+            lengths[row] = [member["lengths"].get(key, np.nan) for key in LENGTHS]
+    return lengths
 
 
 def _releases(member: Entries, dimension: int) -> Flags:

@@ -18,6 +18,10 @@ from workers.structure.shapes import SHAPES
 PROPERTIES = ("A", "J", "Iy", "Iz", "Az", "Ay", "Wy", "Wz")
 DIMENSIONS = tuple(dict.fromkeys(name for shape in SHAPES.values() for name in shape.dimensions))
 MODIFIERS = (*PROPERTIES[:6], "mass", "weight")
+#: The sign of the axial force that a member can carry, as in `Members.acts`.
+ACTS = {"both": 0, "tension": 1, "compression": -1}
+#: In the order of `Members.stated_lengths`.
+LENGTHS = ("y", "z", "lt")
 NAMED_SUPPORTS = ("fixed", "pinned", "free")
 
 length_unit = v.keyword("unit of length", METRES)
@@ -98,8 +102,13 @@ def _model(dimension: int) -> Check[Entries]:
         "substructures": table(_substructure(1)),
         "load_cases": table(v.or_empty(load_case(dimension))),
         "combinations": table(v.named(v.number)),
+        "second_order": _all_or_named,
     }
     return v.record(fields, ["nodes", "members"], {"catalogs": "catalogues"})
+
+
+def _all_or_named(value: object) -> bool | list[str]:
+    return v.flag(value) if v.is_flag(value) else v.distinct(v.name, empty=True)(value)
 
 
 def _poisson(value: object) -> float:
@@ -117,6 +126,7 @@ _material = v.record(
         "density": v.not_negative,
         "weight": v.not_negative,
         "fy": v.positive,
+        "fu": v.positive,
         "alpha": v.number,
     },
     ["E"],
@@ -181,6 +191,8 @@ def _member(dimension: int) -> Check[Entries]:
         "group": lambda value: groups(value) if v.is_list(value) else v.name(value),
         "z_axis": _vector if dimension == 3 else _not_in_plane,
         "releases": v.or_empty(v.record({"start": released, "end": released})),
+        "acts": v.keyword("way to act", ACTS, {"tension only": "tension", "compression only": "compression"}),
+        "lengths": v.or_empty(v.record(dict.fromkeys(LENGTHS, v.not_negative))),
         "divisions": v.whole(1, limits.DIVISIONS),
         "modifiers": _modifiers,
         "line_mass": v.not_negative,

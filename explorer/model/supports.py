@@ -62,7 +62,7 @@ def _axes(entry: Entries, active: Flags) -> Floats:
         z = vectors["z_axis"]
         near = np.eye(3)[[int(np.hypot(z[0, 1], z[0, 2]) < PARALLEL)]]
         x = unit(near - (near @ z.T) * z)
-    (axes,), undefined = right_handed_axes(x, vectors.get("z_axis", default_z(x)))
+    (axes,), undefined = right_handed_axes(x, vectors.get("z_axis", default_z(x, PARALLEL)))
     if undefined[0]:
         raise Invalid("the vectors of a support's axes must be neither zero nor parallel", given[-1])
     apart = np.any([part[:, None] != part for part in active.reshape(2, 3)], axis=0)

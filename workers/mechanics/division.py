@@ -81,6 +81,7 @@ def _divide(whole: Structure, parent: Ints) -> Structure:
             loads,
             names=(),
             factors=np.zeros((0, 0)),
+            second_order=np.zeros(0, bool),
             nodal=nowhere,
             settlements=nowhere,
             gravity=np.zeros((0, 3)),

@@ -6,6 +6,8 @@ from workers.arrays import Flags, Floats, Ints
 
 #: Directions are parallel if the sine between them is below this.
 PARALLEL = 1e-6
+#: A member is vertical if the sine of its lean is below this, so that no slight lean turns its section.
+PLUMB = 1e-3
 #: A member shorter than this share of the coordinates has their round-off for a direction.
 _ZERO_LENGTH = 1e-12
 
@@ -16,9 +18,9 @@ def unit(vectors: Floats) -> Floats:
     return np.asarray(vectors / np.where(length > 0, length, 1.0))
 
 
-def default_z(x: Floats) -> Floats:
+def default_z(x: Floats, plumb: float = PLUMB) -> Floats:
     """Global Z, or global X for a vertical one, for each of the unit vectors x (k, 3)."""
-    vertical = np.hypot(x[:, 0], x[:, 1]) < PARALLEL
+    vertical = np.hypot(x[:, 0], x[:, 1]) < plumb
     return np.where(vertical[:, None], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0])
 
 

@@ -45,10 +45,15 @@ class Members(ReadOnly):
     #: (m, 2, 6) released local freedoms at each end; none for a truss member. They leave the member
     #: stable: no translation at both ends, and no shear release beside both moments of its plane.
     releases: Flags
+    acts: Ints  #: (m,) 1 if it carries axial force in tension only, -1 in compression only, else 0
+    #: (m, 3) buckling lengths about y, about z and lateral-torsional; 0 is held throughout, NaN not stated
+    stated_lengths: Floats
     divisions: Ints  #: (m,) elements for vibration; 1 for a truss member
     section: Ints  #: (m,) row of `Structure.sections`
     elastic_modulus: Floats  #: (m,)
     shear_modulus: Floats  #: (m,) NaN where it is neither given nor needed
+    yield_strength: Floats  #: (m,) NaN if not given
+    tensile_strength: Floats  #: (m,) NaN if not given
     modifiers: Floats  #: (m, 6) positive factors on the stiffness from A, J, Iy, Iz, Az and Ay
     density: Floats  #: (m,) mass per volume; 0 if not given
     vibrating_density: Floats  #: (m,) the density that vibrates: `density`, unless the model says otherwise
