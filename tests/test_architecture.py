@@ -25,7 +25,7 @@ LAYERS = {
         "__main__",
     ],
     "workers": [
-        "arrays errors invalid compiled lazy",
+        "arrays errors invalid compiled lazy warning",
         "complex_step structure linalg memory jobs interruption",
         "problem",
         "mechanics",

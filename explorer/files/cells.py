@@ -15,6 +15,7 @@ from explorer.errors import InputError
 from explorer.files import values as v
 from explorer.files.places import Invalid, fold, shown
 from explorer.files.text import read_text
+from workers.warning import CodedWarning
 
 #: A row's number in its file, from 1, and its cells.
 Row: TypeAlias = tuple[int, list[str]]
@@ -91,7 +92,7 @@ class Sheet:
         except Invalid:
             return self
         said = f"{self.source}, row {row}: is left out, as the total of the rows above"
-        return replace(self, rows=above, warnings=(*self.warnings, said))
+        return replace(self, rows=above, warnings=(*self.warnings, CodedWarning("left_out", said)))
 
     @cached_property
     def _decimal_marks(self) -> set[str]:

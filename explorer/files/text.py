@@ -9,6 +9,7 @@ from pathlib import Path
 from explorer.errors import InputError
 from explorer.files import limits
 from explorer.files.places import nearest
+from workers.warning import CodedWarning
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -91,10 +92,11 @@ def decode(raw: bytes, source: str, *, code_page_expected: bool = False) -> Text
         text = raw.decode("latin-1").translate(_WINDOWS)
         word = re.split(r"[\s,;:]", text[max(error.start - _CONTEXT, 0) : error.start])[-1]
         word += re.split(r"[\s,;:]", text[error.start : error.start + _CONTEXT])[0]
-        warnings = (
+        said = (
             f"{source}, line {line}: is not UTF-8, so it was read as Windows-1252, which gives {word!r}; "
-            "if names look wrong, save the file as UTF-8",
+            "if names look wrong, save the file as UTF-8"
         )
+        warnings = (CodedWarning("encoding", said),)
     if "\0" in text:
         raise InputError(f"{source}: is not a text file")
     text = text.lstrip("\ufeff").removesuffix("\x1a")

@@ -21,6 +21,7 @@ from explorer.model.sections import SectionLibrary
 from explorer.model.units import Units
 from workers.arrays import Ints
 from workers.structure import FREEDOMS, Structure
+from workers.warning import CodedWarning, coded
 
 #: Codes round E and G, so that E = 2 G (1 + ν) may be out by this share without a slip.
 _ISOTROPY_TOLERANCE = 0.02
@@ -37,7 +38,7 @@ class Model:
     dimension: int
     groups: Mapping[str, Ints] = field(repr=False)  #: the members of each group
     source: str
-    warnings: tuple[str, ...]
+    warnings: tuple[CodedWarning, ...]
     library: SectionLibrary = field(repr=False)
     #: The members whose loads the mass source has turned into masses at their nodes.
     lumped_members: Ints = field(repr=False)
@@ -59,9 +60,10 @@ def build_model(found: Document, folder: Path | None) -> Model:
         cases = {name: case for name, case in document.get("load_cases", {}).items() if name not in skipped}
         structure = _structure(document | {"load_cases": cases}, library, groups)
         structure, lumped = mass_source.with_load_masses(structure, document)
-    remarks = [found.message(keys, cause) for keys, cause in _warnings(document, structure, lumped)]
-    remarks += [found.message(("load_cases", name), cause) for name, cause in skipped.items()]
-    warnings = (*found.warnings, *notes, *remarks)
+    doubts = [*_warnings(document, structure, lumped)]
+    doubts += [("skipped_case", ("load_cases", name), cause) for name, cause in skipped.items()]
+    remarks = [CodedWarning(code, found.message(keys, cause)) for code, keys, cause in doubts]
+    warnings = coded((*found.warnings, *notes, *remarks), "assumed")
     return Model(structure, document, units, dimension, groups, found.source, warnings, library, lumped)
 
 
@@ -88,7 +90,7 @@ def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, 
     )
 
 
-def _warnings(document: Entries, structure: Structure, lumped: Ints) -> Iterator[tuple[Keys, str]]:
+def _warnings(document: Entries, structure: Structure, lumped: Ints) -> Iterator[tuple[str, Keys, str]]:
     """Warnings of what is allowed, but may not be what the user meant."""
     disagreeing = [
         name
@@ -97,7 +99,11 @@ def _warnings(document: Entries, structure: Structure, lumped: Ints) -> Iterator
         and abs(2 * material["G"] * (1 + material["nu"]) / material["E"] - 1) > _ISOTROPY_TOLERANCE
     ]
     if disagreeing:
-        yield ("materials", disagreeing[0]), f"G and nu disagree in {', '.join(disagreeing)}; G is used"
+        yield (
+            "material",
+            ("materials", disagreeing[0]),
+            f"G and nu disagree in {', '.join(disagreeing)}; G is used",
+        )
     source = document.get("mass_source", {})
     loads = structure.loads
     weighed = [
@@ -107,11 +113,13 @@ def _warnings(document: Entries, structure: Structure, lumped: Ints) -> Iterator
     ]
     if weighed and source.get("members", True) and structure.members.density.any():
         yield (
+            "mass_source",
             mass_source.KEYS,
             f"{weighed[0]!r} has self-weight, so the members' mass counts twice; set 'members: false'",
         )
     if len(lumped):
         yield (
+            "mass_source",
             mass_source.KEYS,
             f"point, partial or varying loads on {len(lumped)} of the members, such as "
             f"{structure.members.ids[lumped[0]]!r}, become masses at their end nodes, not within their spans",

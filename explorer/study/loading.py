@@ -23,6 +23,7 @@ from explorer.study.study import Study
 from workers.problem import Problem, Role, Solvers, Variable
 from workers.problem.variables import Declaration
 from workers.structure import Structure
+from workers.warning import coded
 
 _STUDY_KEYS = ("model", "variables", "objectives", "constraints", "search")
 
@@ -100,7 +101,8 @@ def _build(found: Document, model: Model) -> Study:
         problem = Problem(structure, variables, tuple(goals))
         with within("search"):
             settings = _settings(SearchSettings(), document.get("search", {}), problem)
-    return Study(model, problem, settings, document, found.source, (*found.warnings, *model.warnings))
+    warnings = coded((*found.warnings, *model.warnings), "assumed")
+    return Study(model, problem, settings, document, found.source, warnings)
 
 
 def with_search(study: Study, **given: object) -> Study:

@@ -14,6 +14,7 @@ from explorer.study.encoding import Encoder
 from explorer.study.goals import metrics
 from workers.arrays import Floats
 from workers.problem import Problem
+from workers.warning import CodedWarning
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Study:
     #: The study, cleaned and JSON-able, without its `model` key. Do not change it.
     document: Entries = field(repr=False)
     source: str
-    warnings: tuple[str, ...] = ()  #: its own and its model's
+    warnings: tuple[CodedWarning, ...] = ()  #: its own and its model's
 
     def unit(self, name: str) -> str:
         """The unit of a variable, an objective or a constraint; empty if it has none."""

@@ -7,6 +7,7 @@ from explorer.files.values import Entries
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.export import Export, ExportRow, some
 from explorer.formats.sap2000.patterns import Pattern
+from workers.warning import CodedWarning
 
 Factors = dict[str, float]
 
@@ -52,11 +53,11 @@ def read_cases(
             if patterns[part].fault:
                 faults.setdefault(name, f"in its load pattern {part!r}, {patterns[part].fault}")
         if name in faults:
-            export.warnings.append(rows[name].message(f"load case {name!r} is skipped: {faults[name]}"))
+            said = rows[name].message(f"load case {name!r} is skipped: {faults[name]}")
+            export.warnings.append(CodedWarning("skipped_case", said))
     if idle := [name for name in patterns if all(name not in parts for parts in cases.values())]:
-        export.warnings.append(
-            f"{export.source}: no static load case applies the load patterns {some(idle, 50)}"
-        )
+        said = f"{export.source}: no static load case applies the load patterns {some(idle, 50)}"
+        export.warnings.append(CodedWarning("unused_case", said))
     return {name: parts for name, parts in cases.items() if name not in faults}, faults.keys() & cases.keys()
 
 
@@ -99,7 +100,8 @@ def read_combinations(export: Export, cases: dict[str, Factors], skipped: set[st
                 faults[name] = f"it uses {part!r}, which is skipped"
                 lost.append(name)
     for name in filter(faults.__contains__, combinations):
-        export.warnings.append(first[name].message(f"combination {name!r} is skipped: {faults[name]}"))
+        said = first[name].message(f"combination {name!r} is skipped: {faults[name]}")
+        export.warnings.append(CodedWarning("skipped_case", said))
     return {name: parts for name, parts in combinations.items() if name not in faults}
 
 

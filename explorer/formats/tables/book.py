@@ -7,6 +7,7 @@ from explorer.errors import InputError
 from explorer.files.places import Keys, fold, nearest
 from explorer.formats.tables.layout import LAYOUTS, TableLayout, layout_named
 from explorer.formats.tables.table import Table, TableRow
+from workers.warning import CodedWarning
 
 #: What names a table of the model if it is misspelt, or differs by a few letters.
 _NAMES = {name: layout.name for layout in LAYOUTS for name in layout.names.split("/")}
@@ -36,7 +37,8 @@ class Book:
         if match and _is_slip(fold(name), fold(match)):
             raise InputError(f"{self.source}, {place}: is not a table of a model; did you mean {match!r}?")
         names = ", ".join(layout.name for layout in LAYOUTS)
-        self.warnings.append(f"{self.source}, {place}: is not read, since its name is none of {names}")
+        said = f"{self.source}, {place}: is not read, since its name is none of {names}"
+        self.warnings.append(CodedWarning("left_out", said))
         return None
 
     def add(self, table: Table) -> None:
