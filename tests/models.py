@@ -7,7 +7,7 @@ import numpy as np
 from explorer.model import model_from_document
 from explorer.study import study_from_documents
 
-STEEL = {"E": 2.1e11, "nu": 0.3, "density": 7850, "alpha": 1.2e-5}
+STEEL = {"E": 2.1e11, "nu": 0.3, "density": 7850, "alpha": 1.2e-5, "cost": 2.5, "carbon": 1.1}
 SECTIONS = {
     "rod": {"shape": "circle", "d": 0.04},
     "tube": {"shape": "chs", "d": 0.12, "t": 0.008},

@@ -48,7 +48,7 @@ def build_members(
                 releases[row] = _releases(member, document["dimension"])
     mass_factor, weight_factor, line_mass = factors[:, 6:].T
 
-    elastic, shear, density, weight, yielding, breaking = _materials(document).T
+    elastic, shear, density, weight, yielding, breaking, cost, carbon = _materials(document).T
     density = np.nan_to_num(density)
     vibrates = document.get("mass_source", {}).get("members", True)
     z_axis = np.array([member.get("z_axis", (np.nan,) * 3) for member in table.values()], dtype=float)
@@ -69,6 +69,8 @@ def build_members(
         tensile_strength=breaking.copy(),
         modifiers=factors[:, :6].copy(),
         density=density,
+        cost_rate=cost.copy(),
+        carbon_rate=carbon.copy(),
         vibrating_density=density * mass_factor * vibrates,
         unit_weight=np.nan_to_num(weight) * weight_factor,
         line_mass=line_mass.copy(),
@@ -79,7 +81,7 @@ def build_members(
 
 
 def _materials(document: Entries) -> Floats:
-    """(m, 6) E, G, density, unit weight, fy and fu; NaN for what is not given."""
+    """(m, 8) E, G, density, unit weight, fy, fu, cost and carbon; NaN for what is not given."""
     materials = document.get("materials", {})
     index = Index("material", materials)
     chosen = [
@@ -90,8 +92,8 @@ def _materials(document: Entries) -> Floats:
     for material in materials.values():
         density = material.get("density", np.nan)
         shear = material.get("G", material["E"] / (2 + 2 * material.get("nu", np.nan)))
-        strengths = material.get("fy", np.nan), material.get("fu", np.nan)
-        rows.append([material["E"], shear, density, material.get("weight", density * gravity), *strengths])
+        others = [material.get(key, np.nan) for key in ("fy", "fu", "cost", "carbon")]
+        rows.append([material["E"], shear, density, material.get("weight", density * gravity), *others])
     return np.array(rows)[chosen]
 
 

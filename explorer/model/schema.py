@@ -128,6 +128,8 @@ _material = v.record(
         "fy": v.positive,
         "fu": v.positive,
         "alpha": v.number,
+        "cost": v.not_negative,
+        "carbon": v.not_negative,
     },
     ["E"],
 )

@@ -3,7 +3,7 @@
 from workers.metrics.buckling import Buckling
 from workers.metrics.compliance import Compliance
 from workers.metrics.frequency import Frequency
-from workers.metrics.inventory import MemberCount, SectionCount, SupportCount, TotalMass
+from workers.metrics.inventory import Carbon, Cost, MemberCount, SectionCount, SupportCount, TotalMass
 from workers.metrics.loss import CriticalMembers, LossDisplacement
 from workers.metrics.loss_stress import LossStress
 from workers.metrics.metric import Metric as Metric
@@ -13,6 +13,8 @@ from workers.metrics.stress import Compression, Stress, Tension
 
 METRICS: dict[str, type[Metric]] = {
     "mass": TotalMass,
+    "cost": Cost,
+    "carbon": Carbon,
     "displacement": Displacement,
     "drift": Drift,
     "compliance": Compliance,

@@ -8,7 +8,8 @@ from workers.analysis import Analysis
 from workers.arrays import Floats, Ints
 from workers.complex_step import slope
 from workers.metrics.metric import Count, Metric
-from workers.metrics.needs import density
+from workers.metrics.needs import density, material_rate
+from workers.metrics.options import Option
 from workers.sensitivity import Sensitivity
 from workers.structure import Property
 from workers.structure.sections import fingerprints
@@ -22,12 +23,17 @@ class TotalMass(Metric):
     solves = False
     measures_material = True
 
+    @property
+    def per_volume(self) -> Floats:
+        """What a unit volume of each member adds, (m,)."""
+        return self.structure.members.density
+
     @cached_property
     def _parts(self) -> tuple[float, Floats]:
-        """The mass that no design changes, and the mass per area of the scope's members."""
+        """The amount that no design changes, and the amount per area of the scope's members."""
         scope = self.mesh.scope.members
         per_area = np.zeros(len(self.structure.lengths))
-        per_area[self.members] = (self.structure.members.density * self.structure.lengths)[self.members]
+        per_area[self.members] = (self.per_volume * self.structure.lengths)[self.members]
         return float(np.delete(per_area * self.mesh.properties[:, Property.A], scope).sum()), per_area[scope]
 
     def compute(self, analysis: Analysis) -> Floats:
@@ -42,6 +48,40 @@ class TotalMass(Metric):
         return np.tile(rates, (len(which), 1))
 
 
+class _RatedMass(TotalMass):
+    """Mass times a rate of its material, and a fixed amount for each member present."""
+
+    unit = ""
+    per_member = Option[float](lambda checks: checks.not_negative, default=0.0)
+
+    def compute(self, analysis: Analysis) -> Floats:
+        return np.asarray(super().compute(analysis) + self.per_member * self.present(analysis.design).sum())
+
+    def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
+        fixed = self.per_member * _count_rates(sensitivity, self.members)
+        return super().gradient(sensitivity, which) + fixed
+
+
+class Cost(_RatedMass):
+    """The cost of the members present."""
+
+    needs = (density, material_rate("cost"))
+
+    @property
+    def per_volume(self) -> Floats:
+        return self.structure.members.density * np.nan_to_num(self.structure.members.cost_rate)
+
+
+class Carbon(_RatedMass):
+    """The embodied carbon of the members present."""
+
+    needs = (density, material_rate("carbon"))
+
+    @property
+    def per_volume(self) -> Floats:
+        return self.structure.members.density * np.nan_to_num(self.structure.members.carbon_rate)
+
+
 class MemberCount(Metric):
     """The number of members present."""
 
@@ -52,8 +92,13 @@ class MemberCount(Metric):
         return np.array([self.present(analysis.design).sum()], dtype=float)
 
     def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
-        counted = sensitivity.directions.presence * np.isin(sensitivity.members, self.members)
-        return np.tile(counted @ sensitivity.by_direction, (len(which), 1))
+        return np.tile(_count_rates(sensitivity, self.members), (len(which), 1))
+
+
+def _count_rates(sensitivity: Sensitivity, members: Ints) -> Floats:
+    """The change in the number of some members along each direction."""
+    counted = sensitivity.directions.presence * np.isin(sensitivity.members, members)
+    return np.asarray(counted @ sensitivity.by_direction)
 
 
 class SupportCount(Count):

@@ -90,6 +90,22 @@ def density(context: GoalContext) -> str | None:
     return None
 
 
+def material_rate(key: str) -> Need:
+    """The need of a stated `cost` or `carbon`, even of 0, for every member that has mass."""
+
+    def need(context: GoalContext) -> str | None:
+        document = context.model.document
+        ids = context.model.structure.members.ids
+        for member in (ids[row] for row in context.members):
+            name = document["members"][member]["material"]
+            material = document["materials"][name]
+            if material.get("density") and key not in material:
+                return f"a rate for member {member!r}, and the material {name!r} has no {key!r}"
+        return None
+
+    return need
+
+
 def vibrating_mass(context: GoalContext) -> str | None:
     """Some mass that vibrates, anywhere."""
     structure = context.model.structure

@@ -56,6 +56,8 @@ class Members(ReadOnly):
     tensile_strength: Floats  #: (m,) NaN if not given
     modifiers: Floats  #: (m, 6) positive factors on the stiffness from A, J, Iy, Iz, Az and Ay
     density: Floats  #: (m,) mass per volume; 0 if not given
+    cost_rate: Floats  #: (m,) cost per mass; NaN if not given
+    carbon_rate: Floats  #: (m,) embodied carbon per mass; NaN if not given
     vibrating_density: Floats  #: (m,) the density that vibrates: `density`, unless the model says otherwise
     unit_weight: Floats  #: (m,) force per volume
     line_mass: Floats  #: (m,) further vibrating mass per length

@@ -5,7 +5,16 @@ import unicodedata
 from dataclasses import dataclass
 
 from explorer.files.places import Invalid, fold
-from explorer.formats.tables.layout import FORCE, LENGTH, MASS, PLAIN, STRESS, Dimension, TableLayout
+from explorer.formats.tables.layout import (
+    FORCE,
+    LENGTH,
+    MASS,
+    PER_MASS,
+    PLAIN,
+    STRESS,
+    Dimension,
+    TableLayout,
+)
 from explorer.model.units import KILOGRAMS, METRES, NEWTONS, Units
 
 _PSI = NEWTONS["lbf"] / METRES["in"] ** 2
@@ -74,6 +83,8 @@ def scale(found: Heading, wanted: Dimension | None, units: Units) -> float:
     size = 1.0
     powers = [0, 0, 0]
     for below, part in enumerate(found.unit.split("/")):
+        if wanted == PER_MASS and not below:  # A currency or a unit of carbon is the user's own.
+            continue
         for factor in re.split(r"[\s·⋅*.]+|(?<=[a-z])-", part.strip()):
             if factor in _NO_SCALE or factor in angles:
                 continue

@@ -18,6 +18,7 @@ FORCE = (0, 1, 0)
 MASS = (0, 0, 1)
 MOMENT = (1, 1, 0)
 PER_LENGTH = (-1, 1, 0)
+PER_MASS = (0, 0, -1)
 STRESS = (-2, 1, 0)
 
 FORCES = ("Fx", "Fy", "Fz")
@@ -102,6 +103,8 @@ MATERIALS = TableLayout(
         "weight/unit weight": (-3, 1, 0),
         "fy/yield stress/yield strength": STRESS,
         "alpha/α": PLAIN,
+        "cost/price": PER_MASS,
+        "carbon/embodied carbon": PER_MASS,
     },
     ("id", "E"),
 )

@@ -137,8 +137,11 @@ def by_definition(document, lose):
     shares = [redundancy / modes for redundancy, modes in frame.redundancy().values()]
     intact = statics(frame)
     after = [statics(damaged[name]) if damaged[name].stable else None for name in lose if name in members]
+    mass = sum(e.material["density"] * e.section["A"] * e.length for e in elements)
     return intact | {
-        "mass": sum(e.material["density"] * e.section["A"] * e.length for e in elements),
+        "mass": mass,
+        "cost": mass * models.STEEL["cost"] + 40 * len(members),
+        "carbon": mass * models.STEEL["carbon"],
         "frequency": Frame(document, divided=True).frequencies()[2],
         "redundancy_min": min(shares),
         "redundancy_spread": max(shares) - min(shares),
@@ -156,6 +159,7 @@ def goals(lose):
     return {name: {"metric": name} for name in METRICS} | {
         "component": {"metric": "displacement", "directions": ["ux", "rz"]},
         "turn": {"metric": "displacement", "directions": ["rz"]},
+        "cost": {"metric": "cost", "per_member": 40},
         "buckling": {"metric": "buckling", "length_factor": 0.7},
         "frequency": {"metric": "frequency", "mode": 3},
         "loss_displacement": {"metric": "loss_displacement", "lose": lose},
