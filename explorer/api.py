@@ -1,13 +1,14 @@
 """The public functions that are more than a re-export: they take what a user has at hand."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from explorer.cluster.executor import WORKER_WAIT
 from explorer.errors import InputError
-from explorer.formats import write_model
+from explorer.formats import write_design
 from explorer.run import RunSummary, evaluate_designs, run_study
 from explorer.store import Store
 from explorer.store.layout import Folder
@@ -75,5 +76,6 @@ def export(store: Store, design_id: str, path: str | PathLike[str]) -> dict[str,
     if Folder(store.path).owns(Path(path)):
         raise InputError(f"{path}: this belongs to the store itself. Choose another name.")
     row = store.design(design_id)
-    write_model(store.study.design_document(store.study.encode(row)), path)
+    study = store.study
+    write_design(replace(study.model, origin=store.origin()), study.design_document(study.encode(row)), path)
     return row

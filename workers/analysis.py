@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from workers.arrays import Floats, Sparse
+from workers.errors import Mechanism
 from workers.lazy import cached_property
 from workers.linalg.products import compact
 from workers.mechanics.loading import Cases, to_solve
@@ -163,7 +164,12 @@ class Analysis(Memo):
 
     @cached_property
     def solver(self) -> Solver:
-        return self.bench.engine.solver(self.variant)
+        try:
+            return self.bench.engine.solver(self.variant)
+        except Mechanism:
+            if self.bench.mesh.supports(self.design).any():
+                raise
+            raise Mechanism("mechanism: the model has no supports") from None
 
     @cached_property
     def response(self) -> Response:

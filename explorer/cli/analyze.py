@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from explorer.cli.options import AsJson, Eigensolver, check_choice
+from explorer.cli.options import AsJson, Eigensolver, ShellsAsPanels, check_choice
 from explorer.cli.output import counted, format_facts, format_table, print_json, say
 from explorer.errors import InputError
 
@@ -22,6 +22,7 @@ def analyze(
     shapes: Annotated[bool, typer.Option("--shapes", help="Add the mode shapes to the JSON.")] = False,
     eigensolver: Eigensolver = None,
     as_json: AsJson = False,
+    shells_as_panels: ShellsAsPanels = False,
 ) -> None:
     """Analyse a model as it is drawn."""
     from explorer.analysis import analyze as analyze_model
@@ -31,7 +32,7 @@ def analyze(
     check_choice("--eigensolver", eigensolver, EIGENSOLVERS)
     if shapes and not (modes and as_json):
         raise InputError("--shapes needs --modes N and --json")
-    model = load_model(file)
+    model = load_model(file, shells_as_panels=shells_as_panels)
     for warning in model.warnings:
         say(f"warning: {warning}")
     results = analyze_model(model, modes, eigensolver or "auto")

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from explorer.cli.options import ShellsAsPanels
 from explorer.cli.output import cell, counted, duration, format_facts, say
 from explorer.cli.progress import COMPILING
+from explorer.errors import InputError
 
 if TYPE_CHECKING:
     from explorer.model import Model
@@ -17,14 +19,19 @@ if TYPE_CHECKING:
     from workers.jobs import Score
 
 
-def check(file: Annotated[Path, typer.Argument(metavar="FILE", help="A model or a study.")]) -> None:
+def check(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A model or a study.")],
+    shells_as_panels: ShellsAsPanels = False,
+) -> None:
     """Validate a model or a study, and say what it would cost to run."""
     from explorer.formats import load_model
     from explorer.run.estimate import estimate, estimate_model
     from explorer.study import is_study, load_study
 
+    if shells_as_panels and is_study(file):
+        raise InputError(f"--shells-as-panels is for a model. In {file}, write 'shells_as_panels: true'.")
     study = load_study(file) if is_study(file) else None
-    model = study.model if study else load_model(file)
+    model = study.model if study else load_model(file, shells_as_panels=shells_as_panels)
     for warning in (study or model).warnings:
         say(f"warning: {warning}")
     facts = _model_facts(model)

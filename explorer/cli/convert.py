@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from explorer.cli.options import ShellsAsPanels
 from explorer.cli.output import counted, say
 from explorer.errors import InputError
 
@@ -17,11 +18,12 @@ def convert(
         Path,
         typer.Argument(metavar="OUT", help="The suffix chooses the format; without one, it is a folder."),
     ],
+    shells_as_panels: ShellsAsPanels = False,
 ) -> None:
     """Write a model in another format."""
     from explorer.formats import load_model, write_model
 
-    model = load_model(source)
+    model = load_model(source, shells_as_panels=shells_as_panels)
     if target.exists() and target.samefile(source):
         raise InputError(f"{target}: this is the model that is being read. Choose another name.")
     for warning in model.warnings:

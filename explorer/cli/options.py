@@ -19,6 +19,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value and n
 Method = Annotated[
     str | None, typer.Option(metavar="M", help="auto, woodbury, ldl, refactor, skyline or condense.")
 ]
+ShellsAsPanels = Annotated[
+    bool,
+    typer.Option("--shells-as-panels", help="Keep the loads of walls and slabs, but not their stiffness."),
+]
 Eigensolver = Annotated[str | None, typer.Option(metavar="E", help="auto, update, substructure or lanczos.")]
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from explorer.cli.options import ShellsAsPanels
 from explorer.cli.output import say
 from explorer.errors import InputError
 
@@ -24,12 +25,13 @@ def report(
             help="Default: DIR/report.html, or NAME.report.html by the model.",
         ),
     ] = None,
+    shells_as_panels: ShellsAsPanels = False,
 ) -> None:
     """Write one HTML file that shows the results and works offline."""
     from explorer.report import write_report
     from explorer.store import Store
 
-    source = _open(path)
+    source = _open(path, shells_as_panels)
     if isinstance(source, Store):
         output = output or path / "report.html"
     else:
@@ -41,7 +43,7 @@ def report(
     say(f"Wrote {output}")
 
 
-def _open(path: Path) -> "Store | Model":
+def _open(path: Path, shells_as_panels: bool) -> "Store | Model":
     from explorer.formats import load_model
     from explorer.store import open_store
     from explorer.store.layout import MANIFEST
@@ -55,4 +57,4 @@ def _open(path: Path) -> "Store | Model":
         is_model = not (path / MANIFEST).exists() and any(path.glob("*.[cC][sS][vV]"))
     else:
         is_model = bool(path.suffix)
-    return load_model(path) if is_model else open_store(path)
+    return load_model(path, shells_as_panels=shells_as_panels) if is_model else open_store(path)

@@ -1,5 +1,6 @@
 """`loadpath submit`"""
 
+from base64 import b64encode
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
@@ -76,7 +77,9 @@ def _body(study: "Study", search: Mapping[str, object]) -> dict[str, Any]:
     """The model goes in the native format, with the sections of its own catalogues in it."""
     given = {key: value for key, value in search.items() if value is not None}
     document = {**study.document, "search": study.document.get("search", {}) | given}
-    return {"model": study.model.document, "study": document}
+    origin = study.model.origin
+    source = {"source": b64encode(origin.packed()).decode()} if origin else {}
+    return {"model": study.model.document, "study": document, **source}
 
 
 def _follow(client: "ServiceClient", job_id: str, as_json: bool) -> int:

@@ -10,7 +10,7 @@ from pathlib import Path
 from explorer.errors import InputError
 from explorer.files import limits
 from explorer.files.places import Document, shown
-from explorer.files.text import read_text
+from explorer.files.text import fenced, read_text
 from explorer.files.yaml_reader import line_of, parse_yaml
 
 
@@ -64,9 +64,23 @@ def parse_json(text: str, source: str) -> object:
         return json.loads(text, object_pairs_hook=mapping, parse_int=str, parse_float=str, parse_constant=str)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{source}, {place}: is not valid JSON: {error.msg}") from None
+        raise InputError(f"{source}, {place}: is not valid JSON: {_json_cause(error)}") from None
     except RecursionError:
         raise InputError(f"{source}: {limits.TOO_DEEP}") from None
+
+
+def _json_cause(error: json.JSONDecodeError) -> str:
+    """Why JSON cannot be read, in the words of what people do to it."""
+    rest = error.doc[error.pos :].lstrip(", \t\r\n")
+    if cause := fenced(error.doc):
+        return cause
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON has no comments; remove them, or write the file as YAML, where # begins one"
+    if rest.startswith(("}", "]")) and error.doc[: error.pos + 1].rstrip("}] \t\r\n").endswith(","):
+        return "JSON allows no comma after the last entry"
+    if rest.startswith(("'", "\u2018", "\u201c", "\u201e")):
+        return 'JSON needs straight double quotes (") around names and text'
+    return error.msg
 
 
 def _as_yaml(json_text: str) -> str:

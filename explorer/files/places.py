@@ -6,11 +6,13 @@ Validation knows only keys. Lines are looked up once there is an error, so a goo
 import difflib
 import heapq
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from explorer.errors import InputError
+from explorer.files.source import SourceFile
 from workers.invalid import Invalid as Invalid
 from workers.invalid import Keys as Keys
 from workers.invalid import within as within
@@ -33,6 +35,10 @@ class Document:
     #: The place of some keys in the file's own terms, such as "line 12", if it is known.
     locate: Callable[[Keys], str | None] = lambda keys: None
     warnings: tuple[str, ...] = ()
+    #: The file itself, from a format that can write a design back into it.
+    origin: SourceFile | None = None
+    #: What the file says may vary, as the `variables` of a study.
+    suggested_variables: Mapping[str, Any] = field(default_factory=dict)
 
     def message(self, keys: Keys, cause: str) -> str:
         place = self.locate(keys) if keys else None

@@ -29,6 +29,7 @@ _WINDOWS = {
 _CONTEXT = 20
 #: The bytes at the start of a file that are enough to tell UTF-16.
 _SAMPLE_BYTES = 400
+_FENCE = re.compile(r"^[ \t]*(```|~~~)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,14 @@ def decode(raw: bytes, source: str, *, code_page_expected: bool = False) -> Text
         raise InputError(f"{source}: is not a text file")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return Text(text.replace("\r\n", "\n").replace("\r", "\n"), warnings)
+
+
+def fenced(text: str) -> str | None:
+    """The cause, for text that cannot be parsed because it was copied with its Markdown fence."""
+    if fence := _FENCE.search(text):
+        line = text.count("\n", 0, fence.start()) + 1
+        return f"line {line} is a Markdown fence ({fence[1]}); keep only what stands between the fences"
+    return None
 
 
 def _is_mostly_utf8(raw: bytes) -> bool:

@@ -22,6 +22,7 @@ from yaml.events import (
 from explorer.errors import InputError
 from explorer.files import limits
 from explorer.files.places import Keys, fold, shown
+from explorer.files.text import fenced
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STARTS = (MappingStartEvent, SequenceStartEvent)
@@ -52,6 +53,8 @@ def _events(text: str) -> Iterator[Any]:
 def _syntax(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     mark = error.problem_mark
     opened = error.context_mark
+    if fence := fenced(text):
+        return f"{source}: is not valid YAML: {fence}"
     if mark is None:
         return f"{source}: is not valid YAML: {error.problem}"
     cause = f"is not valid YAML: {error.problem}"

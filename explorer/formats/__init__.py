@@ -14,22 +14,26 @@ from explorer.formats.sap2000 import Sap2000Text
 from explorer.formats.tables import CsvFolder, TableWorkbook
 from explorer.model.model import Model, build_model
 
-__all__ = ["FORMATS", "Format", "load_model", "write_model"]
+__all__ = ["FORMATS", "Format", "load_model", "write_design", "write_model"]
 
 #: Of formats that share a suffix, the first that recognises a file reads it. The last is the default:
 #: it reads what no other recognises, and it writes.
 FORMATS: list[Format] = [Yaml(), Json(), TableWorkbook(), Sap2000Text(), CsvFolder()]
 
 
-def load_model(path: str | PathLike[str]) -> Model:
-    """Reads and validates a model in any of the formats."""
+def load_model(path: str | PathLike[str], *, shells_as_panels: bool = False) -> Model:
+    """Reads and validates a model in any of the formats.
+
+    With `shells_as_panels`, walls and slabs pass on their loads but lose their stiffness.
+    """
     path = Path(path)
     if not lexists(path):
         raise InputError(no_such_file(path))
     *others, default = _formats_of(path, "read from")
     reader = next((other for other in others if other.recognises(path)), default)
     folder = path if isdir(path) else path.parent
-    return build_model(reader.read(path), folder)
+    found = reader.read_shells_as_panels(path) if shells_as_panels else reader.read(path)
+    return build_model(found, folder)
 
 
 def write_model(document: Mapping[str, Any], path: str | PathLike[str]) -> None:
@@ -37,6 +41,17 @@ def write_model(document: Mapping[str, Any], path: str | PathLike[str]) -> None:
     path = Path(path)
     *_, default = _formats_of(path, "written as")
     default.write(document, path)
+
+
+def write_design(model: Model, design: Mapping[str, Any], path: str | PathLike[str]) -> None:
+    """Writes a design of a model: into the model's own file, if the path is of that file's format."""
+    path = Path(path)
+    origin = model.origin
+    able = [one for one in _formats_of(path, "written as") if origin and one.writes_back(origin)]
+    if origin and able:
+        able[0].write_back(origin, model.document, design, path)
+    else:
+        write_model(design, path)
 
 
 def _formats_of(path: Path, verb: str) -> list[Format]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from explorer.files.places import Document
+from explorer.files.source import SourceFile
 
 #: The suffix of a model that is a folder, or is to be written to a path without a suffix.
 FOLDER = ""
@@ -28,6 +29,20 @@ class Format(ABC):
     def read(self, path: Path) -> Document:
         """The native mapping, which is validated afterwards. Raises `InputError` for a faulty file."""
 
+    def read_shells_as_panels(self, path: Path) -> Document:
+        """As `read`, but walls and slabs become load panels, with a warning, instead of being refused."""
+        return self.read(path)
+
     @abstractmethod
     def write(self, document: Mapping[str, Any], path: Path) -> None:
         """Write a valid native mapping, whole or not at all. What the format cannot hold is logged."""
+
+    def writes_back(self, origin: SourceFile) -> bool:
+        """Whether `origin` is one that this format's `read` gave."""
+        return False
+
+    def write_back(
+        self, origin: SourceFile, model: Mapping[str, Any], design: Mapping[str, Any], path: Path
+    ) -> None:
+        """Write `origin`, which was read as `model`, with only the changes that make it `design`."""
+        raise NotImplementedError("a format whose `writes_back` can be true overrides this")

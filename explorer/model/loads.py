@@ -61,10 +61,13 @@ def build_loads(document: Entries, nodes: Nodes, members: Members, active: Flags
 
     factors = _factors(list(cases), combinations)
     stated = build_member_loads(document, members, member_index, active)
+    names = [*cases, *combinations]
+    _chosen(document, "buckling_cases", names)
     return Loads(
         names=(*cases, *combinations),
         factors=factors,
-        second_order=_second_order(document.get("second_order", False), [*cases, *combinations]),
+        second_order=_chosen(document, "second_order", names),
+        both_ways=_chosen(document, "both_ways", names),
         nodal=nodal,
         settlements=settlements,
         gravity=gravity,
@@ -93,11 +96,13 @@ def idle_thermal_cases(document: Entries) -> dict[str, str]:
     return idle
 
 
-def _second_order(chosen: bool | list[str], names: list[str]) -> Flags:
+def _chosen(document: Entries, key: str, names: list[str]) -> Flags:
+    """Which cases and combinations a top-level key names."""
+    chosen = document.get(key, False)
     if isinstance(chosen, bool):
         return np.full(len(names), chosen)
     flags = np.zeros(len(names), bool)
-    flags[Index("case", names).rows(chosen, "second_order")] = True
+    flags[Index("case", names).rows(chosen, key)] = True
     return flags
 
 

@@ -1,13 +1,14 @@
 """A model: its document, and the structure built from it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from explorer.files.documents import in_bulk
 from explorer.files.places import Document, Invalid, Keys
+from explorer.files.source import SourceFile
 from explorer.files.values import Entries
 from explorer.model import mass_source, space
 from explorer.model.demands import demands, shortfall
@@ -42,6 +43,10 @@ class Model:
     library: SectionLibrary = field(repr=False)
     #: The members whose loads the mass source has turned into masses at their nodes.
     lumped_members: Ints = field(repr=False)
+    #: The file that it was read from, if a design can be written back into that.
+    origin: SourceFile | None = field(default=None, repr=False)
+    #: What that file says may vary, as the `variables` of a study.
+    suggested_variables: Entries = field(default_factory=dict, repr=False)
 
 
 def model_from_document(document: object, source: str = "model", folder: Path | None = None) -> Model:
@@ -64,7 +69,8 @@ def build_model(found: Document, folder: Path | None) -> Model:
     doubts += [("skipped_case", ("load_cases", name), cause) for name, cause in skipped.items()]
     remarks = [CodedWarning(code, found.message(keys, cause)) for code, keys, cause in doubts]
     warnings = coded((*found.warnings, *notes, *remarks), "assumed")
-    return Model(structure, document, units, dimension, groups, found.source, warnings, library, lumped)
+    model = Model(structure, document, units, dimension, groups, found.source, warnings, library, lumped)
+    return replace(model, origin=found.origin, suggested_variables=dict(found.suggested_variables))
 
 
 def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, Ints]) -> Structure:

@@ -103,6 +103,8 @@ def _model(dimension: int) -> Check[Entries]:
         "load_cases": table(v.or_empty(load_case(dimension))),
         "combinations": table(v.named(v.number)),
         "second_order": _all_or_named,
+        "both_ways": v.distinct(v.name, empty=True),
+        "buckling_cases": v.distinct(v.name, empty=True),
     }
     return v.record(fields, ["nodes", "members"], {"catalogs": "catalogues"})
 

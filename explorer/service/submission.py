@@ -1,7 +1,8 @@
 """The body of a request, as a study that the service is willing to run."""
 
+from base64 import b64decode
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from explorer.errors import InputError
 from explorer.files import values as v
 from explorer.files.documents import in_bulk, parse_json
 from explorer.files.places import Document, Invalid, shown
+from explorer.files.source import SourceFile, unpacked
 from explorer.service import limits
 from explorer.service.cron import Cron
 from explorer.service.records import now
@@ -38,6 +40,7 @@ def read_submission(file: Path, scheduled: bool) -> Submission:
         raise InputError(f"{_SOURCE}: is not JSON in UTF-8, from byte {error.start:,} on") from None
     fields: dict[str, v.Check[Any]] = {"model": _contents, "study": _contents}
     required = [*fields, "cron"] if scheduled else [*fields]
+    fields["source"] = _source
     if scheduled:
         fields |= {"cron": _text, "timezone": _text}
     with Document(data, _SOURCE).blamed():
@@ -49,7 +52,8 @@ def read_submission(file: Path, scheduled: bool) -> Submission:
     for key, most in (("nodes", limits.NODES), ("members", limits.ELEMENTS)):
         if isinstance(table := body["model"].get(key), dict):
             _at_most(most, len(table), f"model: {key}", key)
-    return Submission(study_from_documents(body["study"], body["model"], folder=None), timing)
+    study = study_from_documents(body["study"], body["model"], folder=None)
+    return Submission(replace(study, model=replace(study.model, origin=body.get("source"))), timing)
 
 
 def admit(file: str, scheduled: bool) -> dict[str, Any]:
@@ -99,6 +103,15 @@ def _contents(value: object) -> dict[str, Any]:
         hint = "; the service opens no files, so send the contents" if isinstance(value, str) else ""
         raise Invalid(f"expected a JSON object, found {shown(value)}{hint}")
     return value
+
+
+def _source(value: object) -> SourceFile:
+    """The model's own file, which the service only keeps."""
+    try:
+        packed = b64decode(value if isinstance(value, str) else "?", validate=True)
+    except ValueError:
+        raise Invalid(f"expected a zip archive in Base64, found {shown(value)}") from None
+    return unpacked(packed, f"{_SOURCE}: source")
 
 
 def _text(value: object) -> str:

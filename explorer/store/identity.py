@@ -12,7 +12,7 @@ from typing import Any
 from explorer.errors import InputError
 from explorer.store import parts
 from explorer.store.differences import differences
-from explorer.store.layout import DESIGNS, FORMAT, MANIFEST, MODEL, RUN, SCRATCH, STUDY, Folder
+from explorer.store.layout import DESIGNS, FORMAT, MANIFEST, MODEL, ORIGIN, RUN, SCRATCH, STUDY, Folder
 from explorer.store.rows import RowFormat
 from explorer.study import Study, study_from_documents
 
@@ -39,6 +39,7 @@ def bind(folder: Folder, study: Study, form: RowFormat) -> None:
         _refuse_changes(folder, study)
         # Only the search settings may be new. The rest stays as written, to match the manifest's digest.
         folder.write_json(STUDY, folder.read_json(STUDY) | {"search": study.document.get("search", {})})
+        _keep_origin(folder, study)
         return
     if folder.parts() and len(parts.read_parts(folder, ["design_id"])):
         raise InputError(f"{folder.path}: the store has designs, but its {MANIFEST} is missing.")
@@ -47,6 +48,7 @@ def bind(folder: Folder, study: Study, form: RowFormat) -> None:
         empty.unlink()
     # A part without rows gives readers the schema from the first moment.
     parts.append_folded(folder, form.folded([]), form.schema)
+    _keep_origin(folder, study)
     folder.write_json(MODEL, study.model.document, indent=None)
     folder.write_json(STUDY, {**study.document, "model": MODEL})
     folder.write_json(
@@ -59,6 +61,12 @@ def bind(folder: Folder, study: Study, form: RowFormat) -> None:
             "versions": versions(),
         },
     )
+
+
+def _keep_origin(folder: Folder, study: Study) -> None:
+    """Keeps the latest copy of the model's own file, whose tables that are not read may have changed."""
+    if origin := study.model.origin:
+        folder.replace(folder.path / ORIGIN, origin.packed())
 
 
 def versions() -> dict[str, str]:

@@ -13,6 +13,7 @@ FORMAT = 1
 MANIFEST = "store.json"  #: written last: a folder is a store once it has this
 STUDY = "study.json"
 MODEL = "model.json"
+ORIGIN = "model-source.zip"  #: the file that the model was read from, if a design can go back into it
 DESIGNS = "designs"
 RUN = "run.json"
 CHECKED = "checked.json"
@@ -36,7 +37,7 @@ class Folder:
 
     def owns(self, file: Path) -> bool:
         """Whether writing to `file` would damage the store."""
-        ours = (MANIFEST, STUDY, MODEL, DESIGNS, RUN, CHECKED, LOCK, SCRATCH)
+        ours = (MANIFEST, STUDY, MODEL, ORIGIN, DESIGNS, RUN, CHECKED, LOCK, SCRATCH)
         return any(file.resolve().is_relative_to(self.path.resolve() / name) for name in ours)
 
     def read_json(self, name: str, *, missing_ok: bool = False) -> Any:

@@ -10,8 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from explorer.errors import InputError
+from explorer.files.source import SourceFile, unpacked
+from explorer.files.text import read_bytes
 from explorer.store.front import best, front_rows
-from explorer.store.layout import MODEL, RUN, STUDY, Folder
+from explorer.store.layout import MODEL, ORIGIN, RUN, STUDY, Folder
 from explorer.store.parts import read_parts
 from explorer.store.scan import Scan
 
@@ -36,6 +38,11 @@ class Store:
         from explorer.study import study_from_documents  # slow to import, and queries do without
 
         return study_from_documents(self._folder.read_json(STUDY), self._folder.read_json(MODEL))
+
+    def origin(self) -> SourceFile | None:
+        """The store's copy of the file that the model was read from, if it has one."""
+        file = self.path / ORIGIN
+        return unpacked(read_bytes(file), str(file)) if file.exists() else None
 
     def designs(self) -> pa.Table:
         """Every design, in the order in which they were stored."""

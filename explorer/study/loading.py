@@ -25,7 +25,7 @@ from workers.problem.variables import Declaration
 from workers.structure import Structure
 from workers.warning import coded
 
-_STUDY_KEYS = ("model", "variables", "objectives", "constraints", "search")
+_STUDY_KEYS = ("model", "shells_as_panels", "variables", "objectives", "constraints", "search")
 
 
 def load_study(path: str | PathLike[str]) -> Study:
@@ -34,15 +34,16 @@ def load_study(path: str | PathLike[str]) -> Study:
     found = read_document(path)
     with found.blamed():
         head, _ = _split(found.data)
-        if not head:
+        reading = v.record({"model": v.file_name, "shells_as_panels": v.flag})(head)
+        if "model" not in reading:
             keys = [str(key) for key in v.mapping(found.data)]
             if slip := nearest("model", keys):
                 raise Invalid(unknown("key", slip, _STUDY_KEYS), slip)
             raise Invalid("'model' is missing: a study names the file of its model")
-        model_path = path.parent / v.record({"model": v.file_name})(head)["model"]
+        model_path = path.parent / reading["model"]
         if not lexists(model_path):
             raise Invalid(no_such_file(model_path), "model")
-    return _build(found, load_model(model_path))
+    return _build(found, load_model(model_path, shells_as_panels=reading.get("shells_as_panels", False)))
 
 
 def study_from_documents(
@@ -69,7 +70,7 @@ def is_study(path: str | PathLike[str]) -> bool:
 
 
 def _split(data: object) -> tuple[Entries, Entries]:
-    """The `model` key of a study, and all else."""
+    """The keys of a study that say how to read its model, and all else."""
     if data is None:
         raise Invalid("is empty")
     given = v.mapping(data)
@@ -80,6 +81,7 @@ def _split(data: object) -> tuple[Entries, Entries]:
     models = [key for key in given if fold(str(key)) == "model"]
     if len(models) > 1:
         raise Invalid("'model' is given twice", models[1])
+    models += [key for key in given if fold(str(key)) == "shellsaspanels"]
     return {key: given[key] for key in models}, {key: given[key] for key in given if key not in models}
 
 

@@ -73,6 +73,7 @@ class Loads(ReadOnly):
     names: tuple[str, ...]  #: the load cases, then the combinations
     factors: Floats  #: (cases, l): each case as a sum of load cases; the first l rows are the identity
     second_order: Flags  #: (cases,) equilibrium is taken on the deflected structure
+    both_ways: Flags  #: (cases,) tension-only and compression-only members take either force
     nodal: Floats  #: (l, N, 6) forces and moments in global axes
     settlements: Floats  #: (l, N, 6) ground movement under a support or spring, in the node's axes
     gravity: Floats  #: (l, 3) global direction times factor of the members' self-weight; 0 for none

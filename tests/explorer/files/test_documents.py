@@ -149,3 +149,22 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     with pytest.raises(InputError, match="No space left"):
         fail()
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("m.json", '// a model\n{"a": 1}', "line 1.*no comments"),
+        ("m.json", '{"a": 1, /* kN */\n "b": 2}', "no comments"),
+        ("m.json", '{"a": 1 # kN\n}', "no comments"),
+        ("m.json", '{"a": [1, 2,]}', "no comma after the last"),
+        ("m.json", '{"a": 1,\n}', "no comma after the last"),
+        ("m.json", "{'a': 1}", "straight double quotes"),
+        ("m.json", 'Here it is:\n```json\n{"a": 1}\n```\n', "line 2 is a Markdown fence"),
+        ("m.yaml", "```yaml\na: 1\n```\n", "line 1 is a Markdown fence"),
+    ],
+)
+def test_what_people_add_to_a_document_is_named(tmp_path, name, text, cause):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_document(tmp_path / name)
