@@ -1,8 +1,11 @@
 """What an analysis gives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import reduce
 from typing import Any
+
+import numpy as np
 
 from workers.arrays import Flags, Floats, ReadOnly
 
@@ -21,6 +24,23 @@ class CaseResults(ReadOnly):
 
 
 @dataclass(frozen=True, eq=False)
+class EnvelopeResults:
+    """The least and the greatest of each result, over the cases of an envelope."""
+
+    cases: tuple[str, ...]
+    min: CaseResults
+    max: CaseResults
+
+    @classmethod
+    def of(cls, cases: Mapping[str, CaseResults]) -> "EnvelopeResults":
+        def extreme(pick: np.ufunc) -> CaseResults:
+            columns = ([getattr(case, part.name) for case in cases.values()] for part in fields(CaseResults))
+            return CaseResults(*(reduce(pick, column) for column in columns))
+
+        return cls(tuple(cases), extreme(np.minimum), extreme(np.maximum))
+
+
+@dataclass(frozen=True, eq=False)
 class Results(ReadOnly):
     """The static and modal results of one model.
 
@@ -35,6 +55,9 @@ class Results(ReadOnly):
     supported: tuple[str, ...] = field(repr=False)  #: the nodes with a support or a spring
     freedoms: tuple[str, ...]  #: translations, then rotations if the model has beams
     cases: Mapping[str, CaseResults] = field(repr=False)
+    #: The factor of each load case in each combination, those that rules have made included.
+    combinations: Mapping[str, Mapping[str, float]] = field(repr=False)
+    envelopes: Mapping[str, EnvelopeResults] = field(repr=False)
     redundancy: Floats = field(repr=False)  #: (members,) the trace of each member's block of R
     critical: Flags = field(repr=False)  #: (members,) its loss leaves a mechanism
     frequencies: Floats  #: (modes,) in Hz
@@ -74,6 +97,11 @@ class Results(ReadOnly):
                 name: {"redundancy": share, "critical": critical} for name, share, critical in members
             },
             "cases": {name: of_case(case) for name, case in self.cases.items()},
+            "combinations": {name: dict(factors) for name, factors in self.combinations.items()},
+            "envelopes": {
+                name: {"cases": list(one.cases), "min": of_case(one.min), "max": of_case(one.max)}
+                for name, one in self.envelopes.items()
+            },
         }
         return result | (
             {"mode_shapes": [by_node(shape) for shape in self.mode_shapes]} if mode_shapes else {}

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from explorer.analysis.results import CaseResults, Results
+from explorer.analysis.results import CaseResults, EnvelopeResults, Results
 from explorer.errors import InputError, MechanismError
 from explorer.model import Model
 from workers.analysis import Analysis, Workbench
@@ -67,6 +67,8 @@ def analyze(model: Model, modes: int = 0, eigensolver: str = "auto") -> Results:
         if modes:
             shapes = nodal_shapes(analysis, analysis.modes.shapes)
             participation = _participation(analysis)
+        cases = _cases(model, analysis, goal) if goal.cases else {}
+        loads = structure.loads
         return Results(
             mass=float(members.density * structure.lengths @ mesh.properties[:, Property.A]),
             dofs=bench.vibration.engine.system.size if (members.divisions > 1).any() else mesh.system.size,
@@ -75,7 +77,15 @@ def analyze(model: Model, modes: int = 0, eigensolver: str = "auto") -> Results:
             members=members.ids,
             supported=tuple(structure.nodes.ids[node] for node in np.flatnonzero(supported)),
             freedoms=tuple(FREEDOMS[column] for column in columns),
-            cases=_cases(model, analysis, goal) if goal.cases else {},
+            cases=cases,
+            combinations={
+                name: {loads.names[part]: float(factors[part]) for part in np.flatnonzero(factors)}
+                for name, factors in list(zip(loads.names, loads.factors, strict=True))[len(loads.gravity) :]
+            },
+            envelopes={
+                name: EnvelopeResults.of({loads.names[row]: cases[loads.names[row]] for row in rows})
+                for name, rows in loads.envelopes.items()
+            },
             redundancy=np.bincount(mesh.row_member, shares, count).astype(float),
             critical=critical,
             frequencies=analysis.modes.frequencies if modes else np.empty(0),

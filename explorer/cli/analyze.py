@@ -63,7 +63,12 @@ def _summary(model: "Model", results: "Results") -> list[str]:
     }
     parts = [format_facts(facts)]
     rows = []
+    ruled = {
+        case for rule in model.document.get("combination_rules", ()) for case in results.envelopes[rule].cases
+    }
     for name, case in results.cases.items():
+        if name in ruled:
+            continue
         moved = np.linalg.norm(case.displacements[:, : len(axes)], axis=1)
         # A NaN counts as the greatest.
         node = int(moved.argmax())
@@ -84,6 +89,8 @@ def _summary(model: "Model", results: "Results") -> list[str]:
     if rows:
         header = ["case", f"displacement [{length}]", "at node", f"stress [{force}/{length}²]", "in member"]
         parts.append(format_table([*header, *(f"reaction {axis} [{force}]" for axis in axes)], rows))
+    if results.envelopes:
+        parts.append(_envelopes(model, results))
     if len(results.frequencies):
         modes = zip(
             results.frequencies.tolist(), (100 * results.participating_mass).round(1).tolist(), strict=True
@@ -91,3 +98,28 @@ def _summary(model: "Model", results: "Results") -> list[str]:
         header = ["mode", "frequency [Hz]", "period [s]", *(f"mass {axis} [%]" for axis in axes)]
         parts.append(format_table(header, ([i, f, 1 / f, *mass] for i, (f, mass) in enumerate(modes, 1))))
     return parts
+
+
+def _envelopes(model: "Model", results: "Results") -> str:
+    """The worst of each envelope, with the case that gives it."""
+    import numpy as np
+
+    from explorer.analysis.governing import governing_cases, spelt_out
+
+    length = model.units.length
+    rows: list[list[object]] = []
+    for name, envelope in results.envelopes.items():
+        title = f"{name} ({counted(len(envelope.cases), 'case')})"
+        moving, stressing = governing_cases(results, name, model.dimension)
+        moved = np.linalg.norm(results.cases[moving].displacements[:, : model.dimension], axis=1)
+        stress = results.cases[stressing].stress
+        for what, values, places, case in (
+            (f"displacement [{length}]", moved, results.nodes, moving),
+            (f"stress [{model.units.force}/{length}²]", stress, results.members, stressing),
+        ):
+            at = int(values.argmax())
+            if not np.isnan(values[at]):
+                rows.append(
+                    [title, what, float(values[at]), places[at], spelt_out(case, results.combinations)]
+                )
+    return format_table(["envelope", "greatest", "value", "at", "in case"], rows)

@@ -9,5 +9,7 @@ NAME_LENGTH = 200
 #: Keeps the products and quotients of a few numbers within floating point.
 MAGNITUDE = 1e60
 DIVISIONS = 1000
+#: The combinations that one of a model's `combination_rules` may make.
+RULE_COMBINATIONS = 20_000
 #: Entries of any one table that grows as a product, such as load cases × nodes.
 TABLE_ENTRIES = 200_000_000

@@ -6,9 +6,12 @@ from typing import Any
 from explorer.files import values as v
 from explorer.files.places import Invalid
 from explorer.files.values import Check, Entries
+from explorer.model.combinations.actions import KINDS
+from explorer.model.combinations.en1990 import CATEGORIES
 from explorer.model.space import freedom
 
 _axes = v.keyword("kind of axes", ("global", "local"))
+_KIND_ALIASES = {"dead": "permanent", "live": "imposed", "roof live": "roof", "earthquake": "seismic"}
 
 
 def load_case(dimension: int) -> Check[Entries]:
@@ -16,8 +19,9 @@ def load_case(dimension: int) -> Check[Entries]:
     moments = "Mx, My, Mz" if dimension == 3 else "Mz"
     force = v.list_of(v.number, dimension, meaning=forces)
     action = v.list_of(v.number, dimension, 3 * dimension - 3, meaning=f"{forces}, then {moments} if any")
-    spread = v.record({"load": force, "end_load": force, "span": _span, "axes": _axes}, ["load"])
+    spread = v.record({"load": force, "end_load": force, "span": span, "axes": _axes}, ["load"])
     point = v.record({"at": _fraction, "load": action, "axes": _axes}, ["at", "load"])
+    pressure = v.record({"load": force, "axes": _axes, "projected": v.flag}, ["load"])
     heat = v.record(dict.fromkeys(("change", "gradient_y", "gradient_z")[:dimension], v.number))
 
     def self_weight(value: object) -> Any:
@@ -30,10 +34,16 @@ def load_case(dimension: int) -> Check[Entries]:
 
     return v.record(
         {
+            "kind": v.keyword("kind of load case", KINDS, _KIND_ALIASES),
+            "category": v.keyword("category of imposed load", CATEGORIES),
+            "psi": v.list_of(_psi, 3, meaning="ψ0, ψ1 and ψ2"),
+            "exclusive": v.name,
+            "together": v.name,
             "self_weight": self_weight,
             "nodal": by_name(action),
             "distributed": by_name(_one_or_more(_or_plain(spread, force))),
             "point": by_name(_one_or_more(point)),
+            "pressure": by_name(_one_or_more(_or_plain(pressure, force))),
             "settlements": by_name(v.named(v.number, freedom(dimension))),
             "temperature": by_name(_or_plain(heat, v.number)),
         }
@@ -54,6 +64,13 @@ def _or_plain(spelt_out: Check[Any], plain: Check[Any]) -> Check[Any]:
     return lambda value: spelt_out(value) if isinstance(value, Mapping) else plain(value)
 
 
+def _psi(value: object) -> float:
+    factor = v.not_negative(value)
+    if factor > 1:
+        raise Invalid(f"a factor ψ lies from 0 to 1, not at {factor:g}")
+    return factor
+
+
 def _fraction(value: object) -> float:
     place = v.number(value)
     if not 0 <= place <= 1:
@@ -61,8 +78,8 @@ def _fraction(value: object) -> float:
     return place
 
 
-def _span(value: object) -> list[float]:
-    span = v.list_of(_fraction, 2, meaning="start and end")(value)
-    if span[0] >= span[1]:
+def span(value: object) -> list[float]:
+    ends = v.list_of(_fraction, 2, meaning="start and end")(value)
+    if ends[0] >= ends[1]:
         raise Invalid("a span must end after it starts")
-    return span
+    return ends

@@ -1,6 +1,5 @@
 """Load cases and combinations."""
 
-import graphlib
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from explorer.files.places import Invalid, within
 from explorer.files.values import Entries
 from explorer.model import space
 from explorer.model.demands import demands
+from explorer.model.envelopes import build_envelopes, named_cases, parts_first
 from explorer.model.member_loads import build_member_loads
 from explorer.model.names import Index
 from workers.arrays import Flags, Floats
@@ -59,15 +59,17 @@ def build_loads(document: Entries, nodes: Nodes, members: Members, active: Flags
                 )
                 raise Invalid(f"a temperature gradient bends a beam, but {why}", members.ids[at])
 
-    factors = _factors(list(cases), combinations)
+    factors = _factors(list(cases), combinations, document.get("envelopes", {}))
     stated = build_member_loads(document, members, member_index, active)
-    names = [*cases, *combinations]
-    _chosen(document, "buckling_cases", names)
+    names = (*cases, *combinations)
+    envelopes = build_envelopes(document.get("envelopes", {}), names)
+    _chosen(document, "buckling_cases", names, envelopes)
     return Loads(
-        names=(*cases, *combinations),
+        names=names,
         factors=factors,
-        second_order=_chosen(document, "second_order", names),
-        both_ways=_chosen(document, "both_ways", names),
+        envelopes=envelopes,
+        second_order=_chosen(document, "second_order", names, envelopes),
+        both_ways=_chosen(document, "both_ways", names, envelopes),
         nodal=nodal,
         settlements=settlements,
         gravity=gravity,
@@ -85,7 +87,7 @@ def idle_thermal_cases(document: Entries) -> dict[str, str]:
     if not document.get("combinations"):
         return {}
     used = set(document.get("mass_source", {}).get("load_cases", ())).union(
-        *document["combinations"].values()
+        *document["combinations"].values(), *document.get("envelopes", {}).values()
     )
     idle = {}
     for name, case in document.get("load_cases", {}).items():
@@ -96,13 +98,13 @@ def idle_thermal_cases(document: Entries) -> dict[str, str]:
     return idle
 
 
-def _chosen(document: Entries, key: str, names: list[str]) -> Flags:
+def _chosen(document: Entries, key: str, names: tuple[str, ...], envelopes: Entries) -> Flags:
     """Which cases and combinations a top-level key names."""
     chosen = document.get(key, False)
     if isinstance(chosen, bool):
         return np.full(len(names), chosen)
     flags = np.zeros(len(names), bool)
-    flags[Index("case", names).rows(chosen, key)] = True
+    flags[list(named_cases(chosen, names, envelopes, key))] = True
     return flags
 
 
@@ -138,7 +140,7 @@ def _strains(heat: Any, member: str, document: Entries) -> list[float]:
     return [alpha * heat.get(key, 0.0) for key in ("change", *gradients)]
 
 
-def _factors(cases: list[str], combinations: Entries) -> Floats:
+def _factors(cases: list[str], combinations: Entries, envelopes: Entries) -> Floats:
     """(cases and combinations, load cases) the factor of each load case in each."""
     index = Index("load case", [*cases, *combinations])
     for name, parts in combinations.items():
@@ -147,14 +149,12 @@ def _factors(cases: list[str], combinations: Entries) -> Floats:
         if not parts:
             raise Invalid("a combination needs a load case with its factor", "combinations", name)
         for part in parts:
+            if part in envelopes and part not in index.positions:
+                cause = "an envelope cannot be added to other cases; make a combination for each of its own"
+                raise Invalid(cause, "combinations", name, part)
             index.row(part, "combinations", name, part)
-    try:
-        order = list(graphlib.TopologicalSorter(combinations).static_order())
-    except graphlib.CycleError as error:
-        cycle = error.args[1][::-1]
-        raise Invalid(f"contains itself: {' → '.join(cycle)}", "combinations", cycle[0]) from None
     factors = np.eye(len(index.positions), len(cases))
-    for name in order:
+    for name in parts_first(combinations, "combinations"):
         for part, factor in combinations.get(name, {}).items():
             factors[index.row(name)] += factor * factors[index.row(part)]
             if np.abs(factors[index.row(name)]).max() > limits.MAGNITUDE:

@@ -11,6 +11,7 @@ from explorer.files.places import Document, Invalid, Keys
 from explorer.files.source import SourceFile
 from explorer.files.values import Entries
 from explorer.model import mass_source, space
+from explorer.model.combinations import written_out
 from explorer.model.demands import demands, shortfall
 from explorer.model.loads import build_loads, idle_thermal_cases
 from explorer.model.members import build_members
@@ -61,9 +62,10 @@ def build_model(found: Document, folder: Path | None) -> Model:
         dimension = document["dimension"]
         library = SectionLibrary(document.get("sections", {}), units)
         groups = member_groups(document["members"])
-        skipped = idle_thermal_cases(document)
+        plain = written_out(document)
+        skipped = idle_thermal_cases(plain)
         cases = {name: case for name, case in document.get("load_cases", {}).items() if name not in skipped}
-        structure = _structure(document | {"load_cases": cases}, library, groups)
+        structure = _structure(plain | {"load_cases": cases}, library, groups)
         structure, lumped = mass_source.with_load_masses(structure, document)
     doubts = [*_warnings(document, structure, lumped)]
     doubts += [("skipped_case", ("load_cases", name), cause) for name, cause in skipped.items()]

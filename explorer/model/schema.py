@@ -8,7 +8,9 @@ from explorer.files import limits
 from explorer.files import values as v
 from explorer.files.places import Invalid, fold, shown
 from explorer.files.values import Check, Entries
+from explorer.model.combinations import rule_entry
 from explorer.model.load_schema import load_case
+from explorer.model.member_schema import at_ends, taper
 from explorer.model.space import PLANE_FREEDOMS, freedom
 from explorer.model.units import KILOGRAMS, METRES, NEWTONS, Units
 from workers.structure import FREEDOMS
@@ -83,6 +85,7 @@ def _model(dimension: int) -> Check[Entries]:
         return v.or_empty(v.named(item))
 
     diaphragm = {"nodes": v.distinct(v.name), "normal": v.keyword("axis", "xyz")}
+    link = v.record({"nodes": v.distinct(v.name), "freedoms": v.distinct(freedom(dimension))}, ["nodes"])
     catalogue = {"file": v.file_name, "units": length_unit}
     fields: dict[str, Check[Any]] = {
         "format": v.format_version,
@@ -99,14 +102,32 @@ def _model(dimension: int) -> Check[Entries]:
         "supports": table(support(dimension)),
         "masses": table(_mass(dimension)),
         "diaphragms": table(v.record(diaphragm, ["nodes"])),
+        "rigid_links": table(link),
+        "equal_freedoms": table(link),
+        "panels": table(_panel if dimension == 3 else _not_in_plane),
         "substructures": table(_substructure(1)),
         "load_cases": table(v.or_empty(load_case(dimension))),
         "combinations": table(v.named(v.number)),
+        "combination_rules": table(rule_entry),
+        "envelopes": table(v.distinct(v.name)),
         "second_order": _all_or_named,
         "both_ways": v.distinct(v.name, empty=True),
         "buckling_cases": v.distinct(v.name, empty=True),
     }
     return v.record(fields, ["nodes", "members"], {"catalogs": "catalogues"})
+
+
+_panel = v.record(
+    {
+        "nodes": v.distinct(v.name),
+        "span": _vector,
+        "members": v.distinct(v.name),
+        "to": v.keyword("carrier of a panel's load", ("members", "nodes")),
+        "weight": v.not_negative,
+        "mass": v.not_negative,
+    },
+    ["nodes"],
+)
 
 
 def _all_or_named(value: object) -> bool | list[str]:
@@ -183,10 +204,7 @@ def section(value: object) -> Entries:
 def _member(dimension: int) -> Check[Entries]:
     groups = v.distinct(v.name, empty=True)
     # A plane beam bends with Iy, so its hinge is known as ry as well as rz.
-    released = v.distinct(
-        freedom(3) if dimension == 3 else v.keyword("freedom of a plane beam", (*PLANE_FREEDOMS, "ry")),
-        empty=True,
-    )
+    local = freedom(3) if dimension == 3 else v.keyword("freedom of a plane beam", (*PLANE_FREEDOMS, "ry"))
     fields: dict[str, Check[Any]] = {
         "nodes": v.list_of(v.name, 2, meaning="node ids"),
         "type": v.keyword("member type", ("truss", "beam")),
@@ -194,7 +212,10 @@ def _member(dimension: int) -> Check[Entries]:
         "material": v.name,
         "group": lambda value: groups(value) if v.is_list(value) else v.name(value),
         "z_axis": _vector if dimension == 3 else _not_in_plane,
-        "releases": v.or_empty(v.record({"start": released, "end": released})),
+        "releases": at_ends(v.distinct(local, empty=True)),
+        "end_springs": at_ends(v.named(v.positive, local)),
+        "offsets": at_ends(v.list_of(v.number, dimension)),
+        "taper": taper,
         "acts": v.keyword("way to act", ACTS, {"tension only": "tension", "compression only": "compression"}),
         "lengths": v.or_empty(v.record(dict.fromkeys(LENGTHS, v.not_negative))),
         "divisions": v.whole(1, limits.DIVISIONS),

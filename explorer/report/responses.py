@@ -3,6 +3,7 @@
 import numpy as np
 
 from explorer.analysis import CaseResults, Results, analyze
+from explorer.analysis.governing import governing_cases, spelt_out
 from explorer.errors import InputError, MechanismError
 from explorer.model import Model
 from explorer.report import bending, limits
@@ -78,6 +79,9 @@ def response(model: Model, results: Results, cases: list[str]) -> Json:
         "cases": [
             {"name": name} | _case(model, results, results.cases[name], name in cases) for name in listed
         ],
+        "envelopes": [
+            _envelope(model, results, name) for name in list(results.envelopes)[: limits.TABLE_ROWS]
+        ],
         "modes": [_mode(model, results, mode) for mode in range(len(results.frequencies))],
     }
 
@@ -96,6 +100,15 @@ def _case(model: Model, results: Results, case: CaseResults, drawn: bool) -> Jso
         return summary
     shape = _shape(model, case.displacements, case.end_forces)
     return summary | {"stress": pack(case.stress), "axial": pack(case.axial), "shape": shape}
+
+
+def _envelope(model: Model, results: Results, name: str) -> Json:
+    """As a case's summary, with each figure from the case that governs it."""
+    cases = governing_cases(results, name, model.dimension)
+    moving, stressing = (_case(model, results, results.cases[case], drawn=False) for case in cases)
+    moves, stresses = (spelt_out(case, results.combinations) for case in cases)
+    movement = {"displacement": moving["displacement"], "node": moving["node"]}
+    return stressing | movement | {"name": name, "moves": moves, "stresses": stresses}
 
 
 def _mode(model: Model, results: Results, mode: int) -> Json:

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.files.places import Invalid, within
 from explorer.files.values import Check, Entries
-from explorer.model.names import Index
+from explorer.model.envelopes import named_cases
 from explorer.study.studied_model import StudiedModel
 from workers.problem import Goal, Variable
 from workers.problem.forms import Checks
@@ -109,5 +109,5 @@ def _cases(entries: Entries, model: StudiedModel) -> tuple[int, ...]:
     if not loads.names:
         raise Invalid(f"{entries['metric']} needs a load case, and the model has none", "metric")
     if "cases" in entries:
-        return tuple(Index("case", loads.names).rows(entries["cases"], "cases").tolist())
+        return named_cases(entries["cases"], loads.names, loads.envelopes, "cases")
     return tuple(range(len(loads.gravity), len(loads.names)) or range(len(loads.names)))

@@ -80,6 +80,7 @@ def _divide(whole: Structure, parent: Ints) -> Structure:
         loads=replace(
             loads,
             names=(),
+            envelopes={},
             factors=np.zeros((0, 0)),
             second_order=np.zeros(0, bool),
             both_ways=np.zeros(0, bool),

@@ -1,5 +1,6 @@
 """Load cases and their combinations."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,6 +73,7 @@ class Loads(ReadOnly):
 
     names: tuple[str, ...]  #: the load cases, then the combinations
     factors: Floats  #: (cases, l): each case as a sum of load cases; the first l rows are the identity
+    envelopes: Mapping[str, tuple[int, ...]]  #: the cases that each envelope stands for
     second_order: Flags  #: (cases,) equilibrium is taken on the deflected structure
     both_ways: Flags  #: (cases,) tension-only and compression-only members take either force
     nodal: Floats  #: (l, N, 6) forces and moments in global axes

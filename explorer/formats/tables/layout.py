@@ -8,6 +8,8 @@ from typing import TypeAlias
 from explorer.catalogue.standard import LENGTH_POWERS
 from explorer.files.places import fold
 from explorer.model import schema
+from explorer.model.combinations.rules import PARAMETERS
+from explorer.model.member_schema import ENDS, TAPER_POWERS
 from workers.structure import FREEDOMS
 
 #: The powers of length, force and mass.
@@ -26,6 +28,11 @@ MOMENTS = ("Mx", "My", "Mz")
 SPREAD = ("wx", "wy", "wz")
 SPREAD_AT_END = ("end_wx", "end_wy", "end_wz")
 SPRINGS = ("kx", "ky", "kz", "krx", "kry", "krz")
+PRESSURES = ("px", "py", "pz")
+PSI = ("psi0", "psi1", "psi2")
+LENGTHS = {axis: f"length_{axis}" for axis in schema.LENGTHS}
+END_SPRINGS = {end: {name: f"{end}_spring_{name}" for name in FREEDOMS} for end in ENDS}
+POWERS = {name: f"{name}_power" for name in TAPER_POWERS}
 MODIFIERS = {name: f"{name}_modifier" for name in schema.MODIFIERS}
 
 
@@ -102,6 +109,7 @@ MATERIALS = TableLayout(
         "density/rho/ρ": (-3, 0, 1),
         "weight/unit weight": (-3, 1, 0),
         "fy/yield stress/yield strength": STRESS,
+        "fu/tensile strength/ultimate strength": STRESS,
         "alpha/α": PLAIN,
         "cost/price": PER_MASS,
         "carbon/embodied carbon": PER_MASS,
@@ -138,10 +146,28 @@ MEMBERS = TableLayout(
         "start_releases/releases start/release start/start release": None,
         "end_releases/releases end/release end/end release": None,
         **_each(vector("z_axis"), PLAIN),
+        "acts": None,
+        **{f"{name}/L{axis}/Lcr {axis}/buckling length {axis}": LENGTH for axis, name in LENGTHS.items()},
+        **_each(vector("start_offset"), LENGTH),
+        **_each(vector("end_offset"), LENGTH),
+        **_each(tuple(END_SPRINGS["start"].values()), PER_LENGTH, MOMENT),
+        **_each(tuple(END_SPRINGS["end"].values()), PER_LENGTH, MOMENT),
         "divisions": PLAIN,
         **_EXTRAS,
     },
     ("id", "start", "end", "section"),
+)
+TAPERS = TableLayout(
+    "tapers/haunches",
+    {
+        _MEMBER: None,
+        "from": PLAIN,
+        "to": PLAIN,
+        "start/start section": None,
+        "end/end section": None,
+        **dict.fromkeys(POWERS.values(), PLAIN),
+    },
+    ("member",),
 )
 GROUPS = TableLayout("groups", {"group/id/name": None, _MEMBER: None}, ("group", "member"))
 SUPPORTS = TableLayout(
@@ -159,13 +185,40 @@ MASSES = TableLayout(
     "masses", {f"{_NODE}/id": None, "mass/m": MASS, **_each(FREEDOMS, MASS, (2, 0, 1))}, ("node",)
 )
 MASS_SOURCE = TableLayout("mass_source", {_CASE: None, "factor": PLAIN}, ("case", "factor"))
-DIAPHRAGMS = TableLayout("diaphragms", {_id("diaphragm"): None, _NODE: None, "normal": None}, ("id", "node"))
+_NODES: dict[str, Dimension | None] = {_NODE: None, "nodes/joints": None}
+DIAPHRAGMS = TableLayout("diaphragms", {_id("diaphragm"): None, **_NODES, "normal": None}, ("id",))
+RIGID_LINKS = TableLayout("rigid_links", {_id("link"): None, **_NODES, "freedoms": None}, ("id",))
+EQUAL_FREEDOMS = TableLayout("equal_freedoms", RIGID_LINKS.spelt, ("id",))
+PANELS = TableLayout(
+    "panels/load panels",
+    {
+        _id("panel"): None,
+        **_NODES,
+        _MEMBER: None,
+        "members": None,
+        **_each(vector("span"), PLAIN),
+        "to": None,
+        "weight": STRESS,
+        "mass": (-2, 0, 1),
+        "stiffness_left_out": None,
+    },
+    ("id",),
+)
 SUBSTRUCTURES = TableLayout(
     "substructures", {"level": PLAIN, _id("substructure"): None, _MEMBER: None, "group": None}, ("id",)
 )
 CASES = TableLayout(
     "load_cases/cases",
-    {f"{_id()}/{_CASE}": None, "self_weight": PLAIN, **_each(vector("self_weight"), PLAIN)},
+    {
+        f"{_id()}/{_CASE}": None,
+        "kind": None,
+        "category": None,
+        **{f"{name}/ψ{name[-1]}": PLAIN for name in PSI},
+        "exclusive": None,
+        "together": None,
+        "self_weight": PLAIN,
+        **_each(vector("self_weight"), PLAIN),
+    },
     ("id",),
 )
 LOADS = TableLayout(
@@ -180,6 +233,17 @@ DISTRIBUTED = TableLayout(
 )
 POINT = TableLayout(
     "point_loads", {_CASE: None, _MEMBER: None, "at": PLAIN, **_ACTIONS, "axes": None, _NODE: None}, ()
+)
+PRESSURE = TableLayout(
+    "pressures/panel loads/area loads",
+    {
+        _CASE: None,
+        "panel/panel id": None,
+        **_each(("px/qx", "py/qy", "pz/qz"), STRESS),
+        "axes": None,
+        "projected": None,
+    },
+    ("panel",),
 )
 SETTLEMENTS = TableLayout("settlements", {_CASE: None, _NODE: None, **_each(_MOVES, LENGTH)}, ("node",))
 TEMPERATURES = TableLayout(
@@ -198,12 +262,27 @@ COMBINATIONS = TableLayout(
     {_id("combination", "combo"): None, _CASE: None, "factor": PLAIN},
     ("id",),
 )
+RULES = TableLayout(
+    "combination_rules",
+    {_id(): None, "rule": None, _CASE: None, "cases": None, **dict.fromkeys(PARAMETERS, PLAIN)}
+    | {"separate_permanent": None},
+    ("id", "rule"),
+)
+ENVELOPES = TableLayout(
+    "envelopes", {_id("envelope"): None, f"{_CASE}/combination": None, "cases": None}, ("id",)
+)
+#: The keys of a model that are lists of cases.
+CASE_LISTS = tuple(
+    TableLayout(name, {f"{_CASE}/combination/envelope/id": None}, ("case",))
+    for name in ("second_order", "both_ways", "buckling_cases")
+)
 
 #: In the order in which they are written.
 LAYOUTS = (
-    *(SETTINGS, UNITS, MATERIALS, SECTIONS, NODES, MEMBERS, GROUPS, SUPPORTS),
-    *(MASSES, MASS_SOURCE, DIAPHRAGMS, SUBSTRUCTURES),
-    *(CASES, LOADS, DISTRIBUTED, POINT, SETTLEMENTS, TEMPERATURES, COMBINATIONS),
+    *(SETTINGS, UNITS, MATERIALS, SECTIONS, NODES, MEMBERS, TAPERS, GROUPS, SUPPORTS),
+    *(MASSES, MASS_SOURCE, DIAPHRAGMS, RIGID_LINKS, EQUAL_FREEDOMS, PANELS, SUBSTRUCTURES),
+    *(CASES, LOADS, DISTRIBUTED, POINT, PRESSURE, SETTLEMENTS, TEMPERATURES),
+    *(COMBINATIONS, RULES, ENVELOPES, *CASE_LISTS),
 )
 _BY_NAME = {
     spelling: layout

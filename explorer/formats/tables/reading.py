@@ -2,19 +2,25 @@
 
 from explorer.errors import InputError
 from explorer.files import limits
-from explorer.files.places import Document, Keys, fold, unknown
+from explorer.files.places import Document, Keys, unknown
 from explorer.files.values import Entries
 from explorer.formats.tables import layout as tables
 from explorer.formats.tables.book import Book
+from explorer.formats.tables.reading_lists import read_lists
 from explorer.formats.tables.reading_loads import read_cases, read_combinations
 from explorer.formats.tables.reading_settings import read_settings
 from explorer.formats.tables.reading_supports import read_supports
 from explorer.formats.tables.table import TableRow
+from explorer.model.member_schema import ENDS
 from workers.structure import FREEDOMS
 
 _TYPES = {"bar": "truss", "frame": "beam"}
 _EXTRAS = frozenset((*tables.MODIFIERS.values(), "line_mass"))
 _Z_AXIS = tables.vector("z_axis")
+_OFFSETS = {end: tables.vector(f"{end}_offset") for end in ENDS}
+_DETAILS = frozenset(["acts", *tables.LENGTHS.values()]).union(
+    *_OFFSETS.values(), *(columns.values() for columns in tables.END_SPRINGS.values())
+)
 
 
 def read_book(book: Book) -> Document:
@@ -35,20 +41,20 @@ def read_book(book: Book) -> Document:
         "materials": materials,
         "sections": sections,
         "nodes": {name: _point(row, dimension) for name, row in book.by_name(tables.NODES)},
-        "members": _members(book, materials, sections),
+        "members": _members(book, materials, sections, dimension),
         "supports": read_supports(book, dimension),
         "masses": {name: _mass(row) for name, row in book.by_name(tables.MASSES, "node")},
-        "diaphragms": _diaphragms(book),
         "substructures": _substructures(book),
         "load_cases": read_cases(book, dimension),
         "combinations": read_combinations(book),
+        **read_lists(book),
     }
     document |= {key: part for key, part in parts.items() if part or key in ("nodes", "members")}
     return Document(document, book.source, book.locate, tuple(book.warnings))
 
 
 def _extras(row: TableRow) -> Entries:
-    modifiers = {name: row.number(column) for name, column in tables.MODIFIERS.items() if column in row}
+    modifiers = row.keyed(tables.MODIFIERS)
     return ({"modifiers": modifiers} if modifiers else {}) | row.given(["line_mass"])
 
 
@@ -65,7 +71,7 @@ def _point(row: TableRow, dimension: int) -> list[float]:
     return [row.number(axis) for axis in "xyz"[:dimension]]
 
 
-def _members(book: Book, materials: Entries, sections: Entries) -> Entries:
+def _members(book: Book, materials: Entries, sections: Entries, dimension: int) -> Entries:
     members: Entries = {}
     typed = "type" in book.tables[tables.MEMBERS].columns
     assumed = set()
@@ -94,19 +100,44 @@ def _members(book: Book, materials: Entries, sections: Entries) -> Entries:
             member["divisions"] = row.number("divisions")
         if row.has_any(_EXTRAS):
             member |= _extras(row)
+        if row.has_any(_DETAILS):
+            member |= _details(row, dimension)
     if "beam" in assumed:
         book.warnings.append(
             f"{book.source}, {book.tables[tables.MEMBERS].place}: there is no column 'type', so members "
             "whose sections can bend are rigidly joined beams; add it to make them truss members"
         )
+    for row in book.rows(tables.TAPERS):
+        book.places.setdefault(("members", row.name("member"), "taper"), row)
+        _member_of(row, members).setdefault("taper", []).append(_stretch(row))
     for row in book.rows(tables.GROUPS):
-        name = row.name("member")
-        if name not in members:
-            raise row.error(unknown("member", name, members), "member")
-        before = members[name].get("group", [])
+        member = _member_of(row, members)
+        before = member.get("group", [])
         groups = [before] if isinstance(before, str) else before
-        members[name]["group"] = list(dict.fromkeys([*groups, row.name("group")]))
+        member["group"] = list(dict.fromkeys([*groups, row.name("group")]))
     return members
+
+
+def _member_of(row: TableRow, members: dict[str, Entries]) -> Entries:
+    name = row.name("member")
+    if name not in members:
+        raise row.error(unknown("member", name, members), "member")
+    return members[name]
+
+
+def _details(row: TableRow, dimension: int) -> Entries:
+    """How a member acts, its buckling lengths, its offsets and its end springs."""
+    offsets = {
+        end: row.vector(columns, dimension) for end, columns in _OFFSETS.items() if row.has_any(columns)
+    }
+    springs = {end: found for end, columns in tables.END_SPRINGS.items() if (found := row.keyed(columns))}
+    parts = {"lengths": row.keyed(tables.LENGTHS), "offsets": offsets, "end_springs": springs}
+    return row.given(["acts"]) | {key: part for key, part in parts.items() if part}
+
+
+def _stretch(row: TableRow) -> Entries:
+    powers = row.keyed(tables.POWERS)
+    return row.span() | row.given(ENDS) | ({"powers": powers} if powers else {})
 
 
 def _mass(row: TableRow) -> object:
@@ -114,21 +145,6 @@ def _mass(row: TableRow) -> object:
         return row.number("mass")
     row.refuse(["mass"], "give one mass, or masses by freedom, not both")
     return row.given(FREEDOMS)
-
-
-def _diaphragms(book: Book) -> Entries:
-    diaphragms: Entries = {}
-    for row in book.rows(tables.DIAPHRAGMS):
-        name = row.name("id")
-        entry = diaphragms.setdefault(name, {"nodes": []})
-        book.places.setdefault(("diaphragms", name), row)
-        book.places["diaphragms", name, "nodes", len(entry["nodes"])] = row
-        entry["nodes"].append(row.text("node"))
-        if "normal" in row and entry.setdefault("normal", fold(row.text("normal"))) != fold(
-            row.text("normal")
-        ):
-            raise row.error(f"{name!r} has the normal {entry['normal']} already", "normal")
-    return diaphragms
 
 
 def _substructures(book: Book) -> Entries:

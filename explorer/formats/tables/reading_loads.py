@@ -8,17 +8,16 @@ from explorer.files.values import Entries
 from explorer.formats.tables import layout as tables
 from explorer.formats.tables.book import Book
 from explorer.formats.tables.layout import FORCES, MOMENTS, SPREAD, SPREAD_AT_END
-from explorer.formats.tables.table import TableRow
+from explorer.formats.tables.table import NOT_IN_PLANE, TableRow
 from workers.structure import FREEDOMS
 
 #: The load case of a table that has no column for it.
 DEFAULT_CASE = "load"
 _SELF_WEIGHT = tables.vector("self_weight")
-_NOT_IN_PLANE = "a plane model lies in X–Y, with Y up, and has no such component"
 
 
 def read_cases(book: Book, dimension: int) -> Entries:
-    cases = {name: _self_weight(row, dimension) for name, row in book.by_name(tables.CASES)}
+    cases = {name: _kind(row) | _self_weight(row, dimension) for name, row in book.by_name(tables.CASES)}
     listed = list(cases)
     repeats = list[TableRow]()
 
@@ -57,8 +56,11 @@ def read_cases(book: Book, dimension: int) -> Entries:
             loads.setdefault(name, []).append(
                 _point(row, dimension) if kind == "point" else _spread(row, dimension)
             )
+    for row in book.rows(tables.PRESSURE):
+        loads, name = place(row, "pressure", "panel")
+        loads.setdefault(name, []).append(_pressure(row, dimension))
     for case in cases.values():
-        for kind in case.keys() & {"distributed", "point"}:
+        for kind in case.keys() & {"distributed", "point", "pressure"}:
             case[kind] = {name: loads[0] if len(loads) == 1 else loads for name, loads in case[kind].items()}
     if repeats:
         book.warnings.append(
@@ -76,29 +78,38 @@ def read_cases(book: Book, dimension: int) -> Entries:
     return cases
 
 
+def _kind(row: TableRow) -> Entries:
+    """How a code's rules combine the case."""
+    psi = {"psi": [row.number(column) for column in tables.PSI]} if row.has_any(tables.PSI) else {}
+    return row.given(("kind", "category", "exclusive", "together")) | psi
+
+
+def _pressure(row: TableRow, dimension: int) -> object:
+    if not row.has_any(tables.PRESSURES):
+        raise row.error("has no load")
+    load = row.vector(tables.PRESSURES, dimension)
+    more = row.given(("axes", "projected"))
+    return {"load": load} | more if more else load
+
+
 def _self_weight(row: TableRow, dimension: int) -> Entries:
     if row.has_any(_SELF_WEIGHT):
         if "self_weight" in row:
             raise row.error("give one factor, or factors along the axes, not both", "self_weight")
-        return {"self_weight": _vector(row, _SELF_WEIGHT, dimension)}
+        return {"self_weight": row.vector(_SELF_WEIGHT, dimension)}
     if "self_weight" not in row:
         return {}
     text = row.text("self_weight")
     return {"self_weight": text if v.is_flag(text) else row.number("self_weight")}
 
 
-def _vector(row: TableRow, columns: tuple[str, ...], dimension: int) -> list[float]:
-    row.refuse(columns[dimension:], _NOT_IN_PLANE)
-    return row.numbers(columns[:dimension])
-
-
 def _action(row: TableRow, dimension: int) -> list[float]:
     if not row.has_any((*FORCES, *MOMENTS)):
         raise row.error("has no force and no moment")
     unused = 0 if dimension == 3 else 2
-    row.refuse(MOMENTS[:unused], _NOT_IN_PLANE)
+    row.refuse(MOMENTS[:unused], NOT_IN_PLANE)
     moments = MOMENTS[unused:]
-    return _vector(row, FORCES, dimension) + (row.numbers(moments) if row.has_any(moments) else [])
+    return row.vector(FORCES, dimension) + (row.numbers(moments) if row.has_any(moments) else [])
 
 
 def _point(row: TableRow, dimension: int) -> Entries:
@@ -111,14 +122,12 @@ def _spread(row: TableRow, dimension: int) -> object:
     )
     if not row.has_any((*SPREAD, *SPREAD_AT_END)):
         raise row.error("has no load")
-    load: Entries = {"load": _vector(row, SPREAD, dimension)}
+    load: Entries = {"load": row.vector(SPREAD, dimension)}
     if row.has_any(SPREAD_AT_END):
         # An empty end cell leaves that component uniform.
-        ends = zip(SPREAD_AT_END, _vector(row, SPREAD_AT_END, dimension), load["load"], strict=False)
+        ends = zip(SPREAD_AT_END, row.vector(SPREAD_AT_END, dimension), load["load"], strict=False)
         load["end_load"] = [last if column in row else first for column, last, first in ends]
-    if row.has_any(("from", "to")):
-        load["span"] = [row.numbers(["from"])[0], row.number("to") if "to" in row else 1.0]
-    load |= row.given(["axes"])
+    load |= row.span() | row.given(["axes"])
     return load if len(load) > 1 else load["load"]
 
 

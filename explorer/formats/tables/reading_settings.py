@@ -20,6 +20,7 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "freedoms": ("freedoms",),
     "mass_matrix": ("mass_matrix",),
     "member_mass": ("mass_source", "members"),
+    "second_order": ("second_order",),
 }
 _SETTING = {fold(name): name for name in SETTINGS}
 #: The settings that the other tables depend on.

@@ -1,7 +1,7 @@
 """One sheet, with its columns recognised and its cells read."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -15,6 +15,17 @@ from explorer.formats.tables import layout as tables
 from explorer.formats.tables.headings import Heading, heading, is_unit, scale
 from explorer.formats.tables.layout import TableLayout
 from explorer.model.units import Units
+
+NOT_IN_PLANE = "a plane model lies in X–Y, with Y up, and has no such component"
+#: The tables whose last row may be that of a case named "Total".
+_OF_CASES = (
+    tables.CASES,
+    tables.COMBINATIONS,
+    tables.MASS_SOURCE,
+    tables.RULES,
+    tables.ENVELOPES,
+    *tables.CASE_LISTS,
+)
 
 
 def is_column(text: str, layout: TableLayout) -> bool:
@@ -40,7 +51,7 @@ class Table:
     def __post_init__(self) -> None:
         layout = self.layout
         self.sheet = self.sheet.with_units_row(partial(is_unit, layout=layout))
-        if layout not in (tables.CASES, tables.COMBINATIONS, tables.MASS_SOURCE):  # A case may be "Total".
+        if layout not in _OF_CASES:
             self.sheet = self.sheet.without_totals()
         header = self.sheet.header
         found = [heading(text, layout) for text in header]
@@ -130,6 +141,21 @@ class TableRow:
     def numbers(self, columns: Iterable[str]) -> list[float]:
         """The numbers in some columns. An empty cell is 0."""
         return [self.number(column) if column in self.cells else 0.0 for column in columns]
+
+    def vector(self, columns: Sequence[str], dimension: int) -> list[float]:
+        """The components that a model of this dimension has, of a vector in three columns."""
+        self.refuse(columns[dimension:], NOT_IN_PLANE)
+        return self.numbers(columns[:dimension])
+
+    def keyed(self, columns: Mapping[str, str]) -> dict[str, float]:
+        """The numbers that are given, each under the key of its column."""
+        return {key: self.number(column) for key, column in columns.items() if column in self.cells}
+
+    def span(self) -> dict[str, Any]:
+        """The key `span`, if there is a `from` or a `to`."""
+        if not self.has_any(("from", "to")):
+            return {}
+        return {"span": [*self.numbers(["from"]), self.number("to") if "to" in self.cells else 1.0]}
 
     def given(self, columns: Iterable[str]) -> dict[str, Any]:
         """The cells that are not empty, as text or as numbers."""

@@ -23,7 +23,7 @@ def as_tables(document: Mapping[str, Any], target: str) -> dict[str, Grid]:
     with Document(document, target).blamed():
         model, _ = inline_catalogues(clean_model(document), None)
     rows: dict[TableLayout, list[Entries]] = {layout: [] for layout in tables.LAYOUTS}
-    for part in (_settings, _structure, _loads):
+    for part in (_settings, _structure, _lists, _loads):
         for layout, row in part(model):
             rows[layout].append(row)
     grids: dict[str, Grid] = {}
@@ -44,19 +44,24 @@ def _spread_over(columns: Sequence[str], values: Sequence[float]) -> Entries:
 
 
 def _flat(entries: Entries) -> Entries:
-    """An entry with a column for each modifier, and for each component of an axis."""
+    """An entry with a column for each modifier, length and spring, and each component of a vector."""
     row = dict(entries)
     for name, factor in row.pop("modifiers", {}).items():
         row[tables.MODIFIERS[name]] = factor
     for key in row.keys() & {"x_axis", "z_axis"}:
         row |= _spread_over(tables.vector(key), row.pop(key))
+    row |= {tables.LENGTHS[axis]: length for axis, length in row.pop("lengths", {}).items()}
+    for end, offset in row.pop("offsets", {}).items():
+        row |= _spread_over(tables.vector(f"{end}_offset"), offset)
+    for end, springs in row.pop("end_springs", {}).items():
+        row |= {tables.END_SPRINGS[end][name]: stiffness for name, stiffness in springs.items()}
     return row
 
 
 def _settings(model: Entries) -> Rows:
     for name, (*parents, key) in SETTINGS.items():
         value = (model.get(parents[0], {}) if parents else model).get(key)
-        if value is not None:
+        if value is not None and not (name == "second_order" and isinstance(value, list)):
             yield (
                 tables.SETTINGS,
                 {"key": name, "value": " ".join(value) if isinstance(value, list) else value},
@@ -78,6 +83,10 @@ def _structure(model: Entries) -> Rows:
         # Names may hold any separator, so a list of groups takes a row for each.
         for group in row.pop("group") if isinstance(row.get("group"), list) else ():
             yield tables.GROUPS, {"group": group, "member": name}
+        for stretch in row.pop("taper", ()):
+            powers = {tables.POWERS[key]: power for key, power in stretch.get("powers", {}).items()}
+            span = _spread_over(("from", "to"), stretch.get("span", ()))
+            yield tables.TAPERS, {"member": name, **stretch, **span, **powers}
         yield tables.MEMBERS, row
     for name, support in model.get("supports", {}).items():
         yield tables.SUPPORTS, {"node": name, **_support(support)}
@@ -86,13 +95,29 @@ def _structure(model: Entries) -> Rows:
             tables.MASSES,
             {"node": name, **(mass if mass and isinstance(mass, dict) else {"mass": mass or 0.0})},
         )
-    for name, diaphragm in model.get("diaphragms", {}).items():
-        for node in diaphragm["nodes"]:
-            yield (
-                tables.DIAPHRAGMS,
-                {"id": name, "node": node, **{k: x for k, x in diaphragm.items() if k == "normal"}},
-            )
     yield from _substructures(model, 1)
+
+
+def _lists(model: Entries) -> Rows:
+    """The entries that take a row for each of their nodes, members or cases."""
+    for layout in (tables.DIAPHRAGMS, tables.RIGID_LINKS, tables.EQUAL_FREEDOMS, tables.PANELS):
+        for name, entry in model.get(layout.name, {}).items():
+            row = {"id": name, **entry, **_spread_over(tables.vector("span"), entry.get("span", ()))}
+            if "freedoms" in row:
+                row["freedoms"] = " ".join(row["freedoms"])
+            parts = [{"node": node} for node in row.pop("nodes")]
+            parts += [{"member": member} for member in row.pop("members", ())]
+            yield from ((layout, row | part) for part in parts)
+    for name, cases in model.get("envelopes", {}).items():
+        yield from ((tables.ENVELOPES, {"id": name, "case": case}) for case in cases)
+    for layout in tables.CASE_LISTS:
+        if isinstance(cases := model.get(layout.name), list):
+            yield from ((layout, {"case": case}) for case in cases)
+    for name, given in model.get("combination_rules", {}).items():
+        rule = given if isinstance(given, dict) else {"rule": given}
+        row = {"id": name, "rule": rule["rule"], **rule.get("parameters", {})}
+        parts = [{"case": case} for case in rule.get("cases", ())]
+        yield from ((tables.RULES, row | part) for part in parts or [{}])
 
 
 def _support(support: Any) -> Entries:
@@ -117,14 +142,17 @@ def _loads(model: Entries) -> Rows:
     for name, case in model.get("load_cases", {}).items():
         weight = case.get("self_weight")
         factors = _spread_over(tables.vector("self_weight"), weight) if isinstance(weight, list) else None
-        yield tables.CASES, {"id": name, **(factors or {"self_weight": weight})}
+        kinds = {key: case[key] for key in ("kind", "category", "exclusive", "together") if key in case}
+        kinds |= _spread_over(tables.PSI, case.get("psi", ()))
+        yield tables.CASES, {"id": name, **kinds, **(factors or {"self_weight": weight})}
         for node, load in case.get("nodal", {}).items():
             yield tables.LOADS, {"case": name, "node": node, **_spread_over(actions, load)}
-        for layout, kind, columns in (
-            (tables.DISTRIBUTED, "distributed", SPREAD),
-            (tables.POINT, "point", actions),
+        for layout, kind, on, columns in (
+            (tables.DISTRIBUTED, "distributed", "member", SPREAD),
+            (tables.POINT, "point", "member", actions),
+            (tables.PRESSURE, "pressure", "panel", tables.PRESSURES),
         ):
-            for member, entry in case.get(kind, {}).items():
+            for loaded, entry in case.get(kind, {}).items():
                 for load in entry if is_several(entry) else [entry]:
                     row = dict(load) if isinstance(load, dict) else {"load": load}
                     for key, spread in (
@@ -133,7 +161,7 @@ def _loads(model: Entries) -> Rows:
                         ("span", ("from", "to")),
                     ):
                         row |= _spread_over(spread, row.pop(key, ()))
-                    yield layout, {"case": name, "member": member, **row}
+                    yield layout, {"case": name, on: loaded, **row}
         for node, movements in case.get("settlements", {}).items():
             yield tables.SETTLEMENTS, {"case": name, "node": node, **movements}
         for member, heat in case.get("temperature", {}).items():

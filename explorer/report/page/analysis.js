@@ -1,7 +1,7 @@
 // The tables of one design's load cases and modes. A click on a row draws it.
 
 function showAnalysis(design, viewer) {
-  const { cases = [], modes = [] } = design.response ?? {};
+  const { cases = [], envelopes = [], modes = [] } = design.response ?? {};
   const absent = design.response ? null : (design.failure ?? "Not analysed for this report.");
   const peak = numberColumn("Peak stress", units.stress, (row) => number(row.peak));
   const drawn = content.cases?.length < cases.length && note(`The first ${content.cases.length} can be drawn.`);
@@ -15,7 +15,15 @@ function showAnalysis(design, viewer) {
   ], cases, {
     pick: (row) => row.shape && viewer.choose(`case ${content.cases.indexOf(row.name)}`),
     empty: absent ?? "The model has no load case.",
-  }), drawn, unknown);
+  }), drawn, envelopes.length && table([
+    textColumn("Envelope", (row) => row.name),
+    numberColumn("Displacement", units.length, (row) => row.displacement),
+    textColumn("at node", (row) => (row.displacement ? row.node : null)),
+    textColumn("in case", (row) => (row.displacement ? row.moves : null)),
+    peak,
+    textColumn("in member", (row) => (row.peak ? row.member : null)),
+    textColumn("in case", (row) => (row.peak ? row.stresses : null)),
+  ], envelopes), unknown);
   fill("modes", table([
     numberColumn("Mode", "", (row) => modes.indexOf(row) + 1),
     numberColumn("Frequency", "Hz", (row) => row.frequency),

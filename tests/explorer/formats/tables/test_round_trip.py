@@ -115,3 +115,46 @@ def test_a_table_that_is_no_part_of_a_model_is_not_replaced(tmp_path):
     with pytest.raises(InputError, match=r"profiles\.csv: is no part of a model"):
         write_model(every_feature(2), tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["profiles.csv"]
+
+
+def test_joints_panels_and_rules(tmp_path):
+    changes = {
+        "materials.steel.fu": 4.9e8,
+        "sections.wide": {"shape": "chs", "d": 0.2, "t": 0.01},
+        "members.up.acts": "tension",
+        "members.left.lengths": {"y": 6, "lt": 0},
+        "members.left.offsets": {"end": [0, 0, -0.1]},
+        "members.right.end_springs": {"start": {"ry": 1e6, "ux": 1e9}, "end": {"rz": 1}},
+        "members.top.taper": [
+            {"span": [0, 0.2], "start": "wide"},
+            {"span": [0.5, 1], "end": "wide", "powers": {"Iy": 3}},
+        ],
+        "rigid_links.arm": {"nodes": ["b", "c"], "freedoms": ["ux", "rz"]},
+        "equal_freedoms.tie": {"nodes": ["a", "e"]},
+        "panels.wall": {"nodes": ["a", "b", "c", "d"], "span": [1, 0, 0], "members": ["left", "right"]},
+        "panels.sail": {"nodes": ["c", "d", "e"], "to": "nodes", "weight": 20, "mass": 2},
+        "load_cases.dead.kind": "permanent",
+        "load_cases.wind": {
+            "kind": "wind",
+            "psi": [0.6, 0.2, 0],
+            "exclusive": "storm",
+            "together": "west",
+            "pressure": {
+                "wall": [[0, 5, 0], {"load": [0, 0, 1], "axes": "local"}],
+                "sail": {"load": [1, 0, 0], "projected": True},
+            },
+        },
+        "load_cases.sink.kind": "imposed",
+        "load_cases.sink.category": "E",
+        "combination_rules.sls": "en1990-frequent",
+        "combination_rules.uls": {
+            "rule": "en1990-6.10",
+            "cases": ["dead", "wind"],
+            "parameters": {"gamma_q": 1.6, "separate_permanent": True},
+        },
+        "both_ways": ["sls"],
+        "buckling_cases": ["dead", "wind"],
+        "envelopes.Total": ["uls", "ultimate"],
+    }
+    for second_order in (["uls", "wind"], True):
+        assert_no_loss(documents.frame(changes | {"second_order": second_order}), tmp_path)
