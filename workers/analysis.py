@@ -184,6 +184,14 @@ class Analysis(Memo):
     def modes(self) -> Modes:
         return self.bench.vibration.modes(self.pencil, self.bench.mode_count, self.spare_modes)
 
+    def more_modes(self, count: int) -> Modes:
+        """At least `count` modes, or all that there are. They take the place of `modes`."""
+        bench = self.bench
+        if "modes" not in vars(self) or len(self.modes.eigenvalues) < count:
+            spare = max(count - bench.mode_count, self.spare_modes)
+            self.modes = bench.vibration.modes(self.pencil, bench.mode_count, spare)
+        return self.modes
+
     @property
     def method(self) -> str | None:
         """The static method that ran, or was chosen and failed. Ask before the next design is solved."""

@@ -90,6 +90,8 @@ def every_goal(document):
     results = analyze(model_from_document(document))
     lose = [name for name, critical in zip(results.members, results.critical, strict=True) if not critical]
     goals = {"turn": {"metric": "displacement", "directions": ["rz", "ux"]}}
+    goals["sideways"] = {"metric": "frequency", "direction": "ux"}
+    goals["thrust"] = {"metric": "reaction", "directions": ["ux"]}
     for name, metric in METRICS.items():
         losses = {"lose": lose} if "lose" in metric.options() else {}
         goals[f"the_{name}"] = {"metric": name, **losses, **OPTIONS.get(name, {})}

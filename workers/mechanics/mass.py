@@ -27,6 +27,12 @@ _BAR = np.array([[1.0, -1], [-1, 1]])
 _PINNED = 0b111000_111000
 #: A coefficient of a unit member's row below this is the rounding of the condensation.
 _ROUND_OFF = 1e-14
+#: The most coefficients that the movement along one local axis has.
+ORDERS = 4
+#: The local axis along which each of a member's twelve rows moves, or `_TWIST`; and its order.
+_TWIST = 3
+_ROW_AXES = np.array([0, 0, _TWIST, _TWIST, *np.repeat([plane[1] for plane in PLANES], ORDERS)])
+_ROW_ORDERS = np.array([0, 1, 0, 1, *range(ORDERS), *range(ORDERS)])
 
 
 class Mass:
@@ -35,7 +41,8 @@ class Mass:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         structure = mesh.structure
-        member, twists, nodal = _member_rows(mesh)
+        member, directions, orders, nodal = _member_rows(mesh)
+        twists = ~directions.any(axis=1)
         point = np.flatnonzero(structure.nodes.masses)
         identity = sp.eye_array(nodal.shape[1], format="csr")
         #: (rows, 6N) and (rows, n)
@@ -43,6 +50,10 @@ class Mass:
         self.rows = compact(self.nodal_rows @ mesh.placement)
         #: (rows,) -1 for a nodal mass
         self.row_member = np.concatenate([member, np.full(len(point), -1)])
+        #: (rows, 3) the global unit vector along which each row moves; 0 for rotary inertia
+        self.row_direction = np.vstack([directions, np.eye(6, 3)[point % 6]])
+        #: (rows,) which Legendre coefficient it is, or which end of a lumped mass
+        self.row_order = np.concatenate([orders, np.zeros_like(point)])
         self._twists = twists
         each = self._of_members(np.arange(len(mesh.properties)), mesh.properties)
         of_members = each[twists.astype(np.int64), member]
@@ -90,37 +101,43 @@ class Mass:
         return Gram(self.rows, compact(abs(self.rows).T @ abs(self.rows)), upper=False)
 
 
-def _member_rows(mesh: Mesh) -> tuple[Ints, Numbers, Sparse]:
-    """Each row's member, whether it is torsion, and the rows as (k, 6N)."""
+def _member_rows(mesh: Mesh) -> tuple[Ints, Floats, Ints, Sparse]:
+    """Each row's member, direction and order, and the rows as (k, 6N)."""
     structure = mesh.structure
     codes = end_releases(structure).reshape(-1, 12) @ (1 << np.arange(12))
     members = [np.empty(0, np.int64)]
-    twists = [np.empty(0, bool)]
+    directions = [np.empty((0, 3))]
+    orders = [np.empty(0, np.int64)]
     blocks = []
     for code in np.unique(codes).tolist():
         alike = np.flatnonzero(codes == code)
         # Where no end can turn, the mass is the same in every direction and needs no local axes.
         isotropic = structure.lumped_mass or code == _PINNED
-        for row, twist in zip(*_rows_of(code, structure.lumped_mass), strict=True):
+        axes = np.tile(np.eye(4, 3), (len(alike), 1, 1))
+        axes[:, :_TWIST] = np.eye(3) if isotropic else structure.members.axes[alike]
+        for row, axis, order in zip(*_rows_of(code, structure.lumped_mass), strict=True):
             ends = np.tile(row, (len(alike), 1, 1))
-            if not twist:
+            if axis != _TWIST:
                 ends[:, :, 3:] *= structure.lengths[alike, None, None]
             ends = ends if isotropic else to_global(ends, structure.members.axes[alike])
             moves = (ends * structure.active).any(axis=(1, 2))
             members.append(alike[moves])
-            twists.append(np.full(moves.sum(), twist))
+            directions.append(axes[moves, axis])
+            orders.append(np.full(moves.sum(), order))
             blocks.append(mesh.nodal_rows(alike[moves], ends[moves]))
     member = np.concatenate(members)
-    order = np.argsort(member, kind="stable")
+    by_member = np.argsort(member, kind="stable")
     empty = sp.csr_array((0, 6 * len(structure.nodes.ids)))
-    return member[order], np.concatenate(twists)[order], sp.vstack([empty, *blocks], format="csr")[order]
+    rows = sp.vstack([empty, *blocks], format="csr")[by_member]
+    return member[by_member], np.vstack(directions)[by_member], np.concatenate(orders)[by_member], rows
 
 
 @cache
-def _rows_of(code: int, lumped: bool) -> tuple[Floats, list[bool]]:
-    """The rows (k, 2, 6) of a member of unit length with these releases, and which are torsion."""
+def _rows_of(code: int, lumped: bool) -> tuple[Floats, Ints, Ints]:
+    """The rows (k, 2, 6) of a member of unit length with these releases, with their axes and orders."""
     if lumped:
-        return np.eye(12).reshape(12, 2, 6)[[0, 1, 2, 6, 7, 8]] / np.sqrt(2), [False] * 6
+        end, axis = np.divmod(np.arange(6), 3)
+        return np.eye(12).reshape(12, 2, 6)[6 * end + axis] / np.sqrt(2), axis, end
     released = (code >> np.arange(12)) & 1 == 1
     rows = np.zeros((12, 12))
     rows[0:2, [0, 6]] = _LINE @ _condensation(_BAR, released[[0, 6]])
@@ -133,7 +150,7 @@ def _rows_of(code: int, lumped: bool) -> tuple[Floats, list[bool]]:
         )
     rows[abs(rows) < _ROUND_OFF] = 0
     kept = np.flatnonzero(rows.any(axis=1))
-    return rows[kept].reshape(-1, 2, 6), [row in (2, 3) for row in kept]
+    return rows[kept].reshape(-1, 2, 6), _ROW_AXES[kept], _ROW_ORDERS[kept]
 
 
 def _condensation(stiffness: Floats, released: Numbers) -> Floats:

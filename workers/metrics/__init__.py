@@ -8,6 +8,7 @@ from workers.metrics.loss import CriticalMembers, LossDisplacement
 from workers.metrics.loss_stress import LossStress
 from workers.metrics.metric import Metric as Metric
 from workers.metrics.movement import Displacement, Drift
+from workers.metrics.reaction import Reaction
 from workers.metrics.redundancy import RedundancyMin, RedundancySpread
 from workers.metrics.stress import Compression, Stress, Tension
 
@@ -18,6 +19,7 @@ METRICS: dict[str, type[Metric]] = {
     "displacement": Displacement,
     "drift": Drift,
     "compliance": Compliance,
+    "reaction": Reaction,
     "stress": Stress,
     "tension": Tension,
     "compression": Compression,

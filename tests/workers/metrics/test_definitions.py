@@ -104,7 +104,7 @@ def statics(frame):
     """The metrics of the static response."""
     dimension, found = frame.document["dimension"], []
     for case, factors in frame.document["combinations"].items():
-        (u, _, inner), each = frame.solve(case), []
+        (u, reactions, inner), each = frame.solve(case), []
         for name, (axial, about_y, about_z) in inner.items():
             e = frame.elements[name]
             bending = np.abs(about_y) / e.section["Wy"] + np.abs(about_z) / e.section["Wz"]
@@ -120,8 +120,8 @@ def statics(frame):
             sum(factor * frame.loads(name, thermal=False)[0] for name, factor in factors.items()) @ u.ravel()
         )
         moved = np.linalg.norm(u[:, :3], axis=1).max(), np.abs(u[:, [0, 5]]).max(), np.abs(u[:, 5]).max()
-        found.append([*np.max(each, axis=0), work, *moved])
-    names = "tension compression stress buckling drift compliance displacement component turn"
+        found.append([*np.max(each, axis=0), work, *moved, np.linalg.norm(reactions[:, :3], axis=1).max()])
+    names = "tension compression stress buckling drift compliance displacement component turn reaction"
     return dict(zip(names.split(), np.max(found, axis=0), strict=True))
 
 
