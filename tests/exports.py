@@ -1,5 +1,7 @@
 """Small SAP2000 exports, and a native model that has every feature."""
 
+from dataclasses import replace
+
 from explorer.analysis import analyze
 from explorer.formats import load_model
 from tests import documents
@@ -35,7 +37,9 @@ def export_text(changes=None):
 def exported(folder, changes=None):
     path = folder / "model.s2k"
     path.write_text(export_text(changes))
-    return load_model(path)
+    model = load_model(path)
+    # The material has round numbers for sums by hand, which no real one has.
+    return replace(model, warnings=tuple(one for one in model.warnings if one.code != "units"))
 
 
 def solved(folder, changes, case="P"):

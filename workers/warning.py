@@ -1,5 +1,6 @@
 """A warning: a sentence for people, with a code for programs."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -35,6 +36,7 @@ CODES = {
 }
 #: A message names so many of the things that it is about, and counts the others.
 _NAMED = 5
+_LABELLED = re.compile(r"(.*) \[([a-z_]+)\]", re.DOTALL)
 
 
 class CodedWarning(str):
@@ -58,6 +60,12 @@ class CodedWarning(str):
     def labelled(self) -> str:
         """The message with its code, as the commands print it."""
         return f"{self} [{self.code}]"
+
+    @classmethod
+    def from_labelled(cls, text: str) -> Self:
+        """The inverse of `labelled`. A text without a code gets `assumed`."""
+        match = _LABELLED.fullmatch(text)
+        return cls(match[2], match[1]) if match else cls("assumed", text)
 
 
 def coded(warnings: Iterable[str], code: str) -> tuple[CodedWarning, ...]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from explorer.cli.options import AsJson, Eigensolver, ShellsAsPanels, check_choice
-from explorer.cli.output import counted, format_facts, format_table, print_json, say
+from explorer.cli.output import counted, format_facts, format_table, print_json, say, warn
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,8 +33,7 @@ def analyze(
     if shapes and not (modes and as_json):
         raise InputError("--shapes needs --modes N and --json")
     model = load_model(file, shells_as_panels=shells_as_panels)
-    for warning in model.warnings:
-        say(f"warning: {warning}")
+    warn(model.warnings)
     results = analyze_model(model, modes, eigensolver or "auto")
     if as_json:
         print_json(results.to_dict(mode_shapes=shapes))

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from explorer.cli.options import ShellsAsPanels
-from explorer.cli.output import cell, counted, duration, format_facts, say
+from explorer.cli.options import AsJson, ShellsAsPanels
+from explorer.cli.output import cell, counted, duration, format_facts, print_json, say, warn
 from explorer.cli.progress import COMPILING
 from explorer.errors import InputError
+from workers.warning import CodedWarning, to_records
 
 if TYPE_CHECKING:
     from explorer.model import Model
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 def check(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A model or a study.")],
     shells_as_panels: ShellsAsPanels = False,
+    as_json: AsJson = False,
 ) -> None:
     """Validate a model or a study, and say what it would cost to run."""
     from explorer.formats import load_model
@@ -32,8 +34,8 @@ def check(
         raise InputError(f"--shells-as-panels is for a model. In {file}, write 'shells_as_panels: true'.")
     study = load_study(file) if is_study(file) else None
     model = study.model if study else load_model(file, shells_as_panels=shells_as_panels)
-    for warning in (study or model).warnings:
-        say(f"warning: {warning}")
+    warnings = list((study or model).warnings)
+    warn(warnings)
     facts = _model_facts(model)
     if study:
         cost = estimate(study.problem, study.settings.solvers, cache(lambda: say(COMPILING)))
@@ -45,9 +47,16 @@ def check(
     if start.status != "ok":
         subject = "the starting design" if study else "the model"
         verdict = "is a mechanism" if start.status == "mechanism" else "cannot be analysed"
-        say(f"warning: {subject} {verdict}: {str(start.reason).removeprefix('mechanism: ')}")
+        reason = str(start.reason).removeprefix("mechanism: ")
+        warnings.append(CodedWarning("mechanism", f"{subject} {verdict}: {reason}"))
+        warn(warnings[-1:])
         facts["Start" if study else "Stability"] = f"{subject} {verdict}"
-    print(f"{file} is a valid {'study' if study else 'model'}.\n{format_facts(facts)}")
+    kind = "study" if study else "model"
+    if as_json:
+        lines = {label.lower(): text for label, text in facts.items()}
+        print_json({"file": str(file), "kind": kind, "facts": lines, "warnings": to_records(warnings)})
+    else:
+        print(f"{file} is a valid {kind}.\n{format_facts(facts)}")
 
 
 def _model_facts(model: "Model") -> dict[str, str]:

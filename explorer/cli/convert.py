@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from explorer.cli.options import ShellsAsPanels
-from explorer.cli.output import counted, say
+from explorer.cli.output import counted, say, warn
 from explorer.errors import InputError
 
 _FORMATS = ".yaml, .json, .xlsx, .s2k, .$2k, or a folder of CSV files"
@@ -26,8 +26,7 @@ def convert(
     model = load_model(source, shells_as_panels=shells_as_panels)
     if target.exists() and target.samefile(source):
         raise InputError(f"{target}: this is the model that is being read. Choose another name.")
-    for warning in model.warnings:
-        say(f"warning: {warning}")
+    warn(model.warnings)
     write_model(model.document, target)
     nodes = model.structure.nodes.ids
     members = model.structure.members.ids

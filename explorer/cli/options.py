@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from explorer.cli.output import say
+from explorer.cli.output import warn
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,8 +39,7 @@ def study_with_flags(file: Path, **flags: object) -> "Study":
     from explorer.study import load_study, with_search
 
     study = load_study(file)
-    for warning in study.warnings:
-        say(f"warning: {warning}")
+    warn(study.warnings)
     for name, value in flags.items():
         try:
             study = with_search(study, **{name: value})

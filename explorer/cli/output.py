@@ -13,6 +13,7 @@ from decimal import Decimal
 from typing import Any
 
 from explorer.files.strict_json import jsonable
+from workers.warning import CodedWarning
 
 
 def print_json(value: Any) -> None:
@@ -23,6 +24,11 @@ def say(message: str = "") -> None:
     """Tell the user something that is not a result."""
     with suppress(OSError):  # A log that cannot be written must not end a run.
         print(message, file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[CodedWarning]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning.labelled}")
 
 
 class MessageHandler(logging.Handler):

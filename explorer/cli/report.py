@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from explorer.cli.options import ShellsAsPanels
-from explorer.cli.output import say
+from explorer.cli.output import say, warn
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,8 +37,7 @@ def report(
     else:
         named = path if path.stem.strip(".") else path.resolve()
         output = output or named.with_name(f"{named.stem}.report.html")
-        for warning in source.warnings:
-            say(f"warning: {warning}")
+        warn(source.warnings)
     write_report(source, output)
     say(f"Wrote {output}")
 

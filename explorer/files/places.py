@@ -39,6 +39,8 @@ class Document:
     origin: SourceFile | None = None
     #: What the file says may vary, as the `variables` of a study.
     suggested_variables: Mapping[str, Any] = field(default_factory=dict)
+    #: The nodes that the file keeps apart on purpose from others in the same place.
+    apart: frozenset[str] = frozenset()
 
     def message(self, keys: Keys, cause: str) -> str:
         place = self.locate(keys) if keys else None

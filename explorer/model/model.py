@@ -1,18 +1,22 @@
 """A model: its document, and the structure built from it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from explorer.files.documents import in_bulk
-from explorer.files.places import Document, Invalid, Keys
+from explorer.files.places import Document, Invalid, fold
 from explorer.files.source import SourceFile
-from explorer.files.values import Entries
+from explorer.files.values import Entries, mapping
 from explorer.model import mass_source, space
 from explorer.model.combinations import written_out
 from explorer.model.demands import demands, shortfall
+from explorer.model.doubts.connectivity import Connectivity
+from explorer.model.doubts.doubt import Doubt
+from explorer.model.doubts.loading import load_masses, loads_across_trusses
+from explorer.model.doubts.magnitudes import elastic_constants, magnitudes
 from explorer.model.loads import build_loads, idle_thermal_cases
 from explorer.model.members import build_members
 from explorer.model.names import Index, member_groups
@@ -24,9 +28,6 @@ from explorer.model.units import Units
 from workers.arrays import Ints
 from workers.structure import FREEDOMS, Structure
 from workers.warning import CodedWarning, coded
-
-#: Codes round E and G, so that E = 2 G (1 + ν) may be out by this share without a slip.
-_ISOTROPY_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +68,16 @@ def build_model(found: Document, folder: Path | None) -> Model:
         cases = {name: case for name, case in document.get("load_cases", {}).items() if name not in skipped}
         structure = _structure(plain | {"load_cases": cases}, library, groups)
         structure, lumped = mass_source.with_load_masses(structure, document)
-    doubts = [*_warnings(document, structure, lumped)]
-    doubts += [("skipped_case", ("load_cases", name), cause) for name, cause in skipped.items()]
-    remarks = [CodedWarning(code, found.message(keys, cause)) for code, keys, cause in doubts]
-    warnings = coded((*found.warnings, *notes, *remarks), "assumed")
+    states_units = any(fold(str(key)) == "units" for key in mapping(found.data))
+    doubts = [
+        *elastic_constants(document),
+        *load_masses(document, structure, lumped),
+        *(Doubt("skipped_case", ("load_cases", name), cause) for name, cause in skipped.items()),
+        *magnitudes(document, structure, states_units=states_units),
+        *Connectivity(document, structure).doubts(found.apart),
+        *loads_across_trusses(structure),
+    ]
+    warnings = coded((*found.warnings, *notes, *(doubt.placed(found) for doubt in doubts)), "assumed")
     model = Model(structure, document, units, dimension, groups, found.source, warnings, library, lumped)
     return replace(model, origin=found.origin, suggested_variables=dict(found.suggested_variables))
 
@@ -96,39 +103,3 @@ def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, 
         lumped_mass=document.get("mass_matrix") == "lumped",
         mass_scale=Units(**document["units"]).mass_scale,
     )
-
-
-def _warnings(document: Entries, structure: Structure, lumped: Ints) -> Iterator[tuple[str, Keys, str]]:
-    """Warnings of what is allowed, but may not be what the user meant."""
-    disagreeing = [
-        name
-        for name, material in document["materials"].items()
-        if {"G", "nu"} <= material.keys()
-        and abs(2 * material["G"] * (1 + material["nu"]) / material["E"] - 1) > _ISOTROPY_TOLERANCE
-    ]
-    if disagreeing:
-        yield (
-            "material",
-            ("materials", disagreeing[0]),
-            f"G and nu disagree in {', '.join(disagreeing)}; G is used",
-        )
-    source = document.get("mass_source", {})
-    loads = structure.loads
-    weighed = [
-        name
-        for name in source.get("load_cases", ())
-        if (loads.factors[loads.names.index(name)] @ loads.gravity).any()
-    ]
-    if weighed and source.get("members", True) and structure.members.density.any():
-        yield (
-            "mass_source",
-            mass_source.KEYS,
-            f"{weighed[0]!r} has self-weight, so the members' mass counts twice; set 'members: false'",
-        )
-    if len(lumped):
-        yield (
-            "mass_source",
-            mass_source.KEYS,
-            f"point, partial or varying loads on {len(lumped)} of the members, such as "
-            f"{structure.members.ids[lumped[0]]!r}, become masses at their end nodes, not within their spans",
-        )

@@ -16,6 +16,7 @@ from explorer.formats import load_model
 from explorer.model import Model, model_from_document
 from explorer.settings import SearchSettings
 from explorer.study.columns import check_names
+from explorer.study.doubts import study_warnings
 from explorer.study.goals import build_goal
 from explorer.study.schema import clean_study, declarations, search
 from explorer.study.studied_model import StudiedModel
@@ -23,7 +24,6 @@ from explorer.study.study import Study
 from workers.problem import Problem, Role, Solvers, Variable
 from workers.problem.variables import Declaration
 from workers.structure import Structure
-from workers.warning import coded
 
 _STUDY_KEYS = ("model", "shells_as_panels", "variables", "objectives", "constraints", "search")
 
@@ -103,7 +103,7 @@ def _build(found: Document, model: Model) -> Study:
         problem = Problem(structure, variables, tuple(goals))
         with within("search"):
             settings = _settings(SearchSettings(), document.get("search", {}), problem)
-    warnings = coded((*found.warnings, *model.warnings), "assumed")
+    warnings = study_warnings(found, model, problem)
     return Study(model, problem, settings, document, found.source, warnings)
 
 

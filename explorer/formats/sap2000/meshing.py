@@ -36,7 +36,6 @@ class Piece:
 
 def mesh(export: Export, joints: ExportJoints, frames: Frames) -> list[list[Piece]]:
     """Each frame's pieces. New joints, where frames cross, are added to `joints`."""
-    _warn_of_coincident(export, joints)
     # A frame that the table does not list has SAP2000's default: it is cut at the joints along it.
     at_joints = np.ones(len(frames.names), bool)
     at_frames = np.zeros(len(frames.names), bool)
@@ -90,25 +89,12 @@ def mesh(export: Export, joints: ExportJoints, frames: Frames) -> list[list[Piec
     return pieces
 
 
-def _warn_of_coincident(export: Export, joints: ExportJoints) -> None:
-    """Warns of joints that coincide.
-
-    They stay apart, as in SAP2000's analysis. That may be a slip, unless their merge numbers differ.
-    """
-    rows = export.by_name(sap.MERGE_NUMBERS, "Joint", joints.points)
-    numbers = {name: row.number("MergeNumber", 0.0) for name, row in rows.items()}
-    names = list(joints.points)
-    apart = 4 * joints.tolerance
-    points = [(*point, apart * numbers.get(name, 0.0)) for name, point in joints.points.items()]
-    # Only distinct points go into the tree: many repeats would make it slow.
-    distinct, which, repeats = np.unique(points, axis=0, return_inverse=True, return_counts=True)
-    gaps = KDTree(distinct).query(distinct, k=[2])[0][:, 0]
-    crowded = ((repeats > 1) | (gaps < joints.tolerance))[which.ravel()]
-    if crowded.any():
-        listed = some(names[at] for at in np.flatnonzero(crowded))
-        export.warnings.append(
-            f"{export.source}: the joints {listed} each coincide with another, but are not connected to it"
-        )
+def kept_apart(export: Export) -> frozenset[str]:
+    """The joints whose author has given them a merge number, so that they coincide on purpose."""
+    rows = export.rows(sap.MERGE_NUMBERS)
+    return frozenset(
+        row.text("Joint") for row in rows if 0 < row.number("MergeNumber", 0.0) < sap.WRITTEN_MERGE_NUMBER
+    )
 
 
 def _near(points: Floats, frames: Frames, chosen: Flags, margin: float) -> Iterator[tuple[Ints, Ints]]:

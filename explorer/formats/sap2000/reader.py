@@ -21,7 +21,7 @@ from explorer.formats.sap2000.joints import (
     read_supports,
 )
 from explorer.formats.sap2000.members import FrameAssignments, FrameLoading
-from explorer.formats.sap2000.meshing import mesh
+from explorer.formats.sap2000.meshing import kept_apart, mesh
 from explorer.formats.sap2000.native_loads import native_case
 from explorer.formats.sap2000.patterns import Pattern, Patterns
 from explorer.formats.sap2000.properties import Materials, read_units
@@ -38,7 +38,8 @@ def read_s2k(path: Path) -> Document:
     export.check_decimal_marks()
     # The code page is no matter where it shows only in tables that are not read, such as the rebar sizes.
     plain = all(block.text.isascii() for blocks in export.blocks.values() for block in blocks)
-    return Document(data, str(path), export.locate, (*(() if plain else text.warnings), *export.warnings))
+    warnings = (*(() if plain else text.warnings), *export.warnings)
+    return Document(data, str(path), export.locate, warnings, apart=kept_apart(export))
 
 
 def _translate(export: Export) -> Entries:

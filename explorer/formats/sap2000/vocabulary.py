@@ -114,6 +114,8 @@ SECTIONS = _kind(
 
 JOINTS = _kind("JOINT COORDINATES", "Joint CoordSys CoordType XorR/X Y T Z SpecialJt GlobalX GlobalY GlobalZ")
 MERGE_NUMBERS = _kind("JOINT MERGE NUMBER ASSIGNMENTS", "Joint MergeNumber")
+#: The merge numbers that Loadpath writes start here, since they do not say that a gap is meant.
+WRITTEN_MERGE_NUMBER = 9001
 JOINT_AXES = _kind("JOINT LOCAL AXES ASSIGNMENTS 1 - TYPICAL", "Joint AngleA AngleB AngleC AdvanceAxes")
 JOINT_VECTORS = _kind(
     "JOINT LOCAL AXES ASSIGNMENTS 2 - ADVANCED",

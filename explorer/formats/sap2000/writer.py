@@ -92,7 +92,7 @@ def _add_joints(draft: ExportDraft, model: Model) -> None:
     tolerance = min(_MERGE_METRES / model.units.metres, shortest / _TOLERANCES_PER_MEMBER)
     draft.add(sap.TOLERANCES, MergeTol=tolerance)
     gaps, _ = KDTree(nodes.coordinates).query(nodes.coordinates, k=[2])
-    for number, at in enumerate(np.flatnonzero(gaps <= 2 * tolerance).tolist(), 1):
+    for number, at in enumerate(np.flatnonzero(gaps <= 2 * tolerance).tolist(), sap.WRITTEN_MERGE_NUMBER):
         draft.add(sap.MERGE_NUMBERS, Joint=nodes.ids[at], MergeNumber=number)
     _add_joint_components(draft, sap.MASSES, model, "GLOBAL", sap.INERTIAS, nodes.masses * draft.mass)
     diaphragms = model.document.get("diaphragms", {})

@@ -48,7 +48,7 @@ def test_a_frame_becomes_arrays():
         on_members(model.structure), [[2, 2, 0, 1, -2000, -2000], [3, 0, 0, 1, -6, -6], [3, 2, 0, 1, -8, -8]]
     )
     assert not members.axes.flags.writeable
-    assert model.warnings == ()
+    assert [warning.code for warning in model.warnings] == ["load_across_truss"]
 
 
 def test_units_tie_mass_to_force_and_size_the_catalogue():

@@ -287,7 +287,7 @@ def test_coincident_joints_stay_apart(tmp_path, gap):
     moves, _ = solved(tmp_path, changes)
     assert (moves["B"][2], moves["C"][2]) == pytest.approx((STRONG, 0))
     (said,) = exported(tmp_path, changes).warnings
-    assert "'B', 'C' each coincide" in said
+    assert (said.code, "'B' with 'C'" in said) == ("coincident_nodes", True)
     assert not exported(
         tmp_path, changes | {"JOINT MERGE NUMBER ASSIGNMENTS": "Joint=C MergeNumber=1"}
     ).warnings

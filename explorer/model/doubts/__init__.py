@@ -1,0 +1,1 @@
+"""Warnings about a model: what is allowed, but is unlikely to be what its author meant."""
