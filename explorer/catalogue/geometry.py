@@ -1,63 +1,81 @@
-"""Properties of rolled and hollow sections, with their rounded corners.
+"""The rows of metric sections, computed from their dimensions in mm with their rounded corners."""
 
-Each function gives A, J, Iy, Iz, Wy and Wz in the unit of its arguments.
-"""
-
-import math
+from itertools import pairwise
 
 import numpy as np
 
-from workers.structure import Property
-from workers.structure.shapes import SHAPES
+from workers.arrays import Floats
+from workers.structure import Profile, Property, outlines
+from workers.structure.plates import fillet, rectangle
+from workers.structure.shapes import section_rows
 
-COLUMNS = (Property.A, Property.J, Property.IY, Property.IZ, Property.WY, Property.WZ)
-
-
-def _fillets(r: float, edge: float, side: int) -> tuple[float, float]:
-    """The area and second moment of four fillets whose corners lie at `edge` from the axis.
-
-    A fillet is what a quarter circle leaves of its square. `side` is -1 if it lies towards the axis.
-    """
-    area = (1 - math.pi / 4) * r**2
-    first = (5 / 6 - math.pi / 4) * r**3
-    second = (1 - 5 * math.pi / 16) * r**4
-    return 4 * area, 4 * (area * edge**2 + 2 * side * first * edge + second)
+#: The strips that stand for a tapered flange. More change no property by 0.1 %.
+_STRIPS = 12
+#: A UPN up to this depth has flanges that slope by 8 %, and a deeper one by 5 %.
+_STEEP_UPN = 300
 
 
-def rolled_i(h: float, b: float, tw: float, tf: float, r: float) -> tuple[float, ...]:
+def rolled_i(h: float, b: float, tw: float, tf: float, r: float) -> Floats:
     """An I section with parallel flanges and root radius r."""
-    plates = SHAPES["i"].properties(np.array([[b, h, tw, tf]]))[0]
-    area, about_y = _fillets(r, h / 2 - tf, -1)
-    iy = plates[Property.IY] + about_y
-    _, about_z = _fillets(r, tw / 2, 1)
-    iz = plates[Property.IZ] + about_z
-    # The flange tips carry less, and the junctions more, by the largest circle that fits in each.
-    circle = ((r + tw / 2) ** 2 + (r + tf) ** 2 - r**2) / (2 * r + tf)
-    junctions = 2 * tw / tf * (0.145 + 0.1 * r / tf) * circle**4
-    torsion = plates[Property.J] - 0.42 * tf**4 + junctions
-    return plates[Property.A] + area, torsion, iy, iz, 2 * iy / h, 2 * iz / b
+    return _row(outlines.i_section(*_arrays(b, h, tw, tf, r)), Profile.ROLLED_I)
 
 
-def circular_hollow(d: float, t: float) -> tuple[float, ...]:
-    return tuple(SHAPES["chs"].properties(np.array([[d, t]]))[0, list(COLUMNS)])
+def channel(h: float, b: float, tw: float, tf: float, r: float, toe: float) -> Floats:
+    """A channel with parallel flanges or, if it has a toe radius, with the tapered ones of a UPN."""
+    known = outlines.channel(*_arrays(b, h, tw, tf, r))
+    if toe:
+        tapered = _tapered_channel(h, b, tw, tf, r, toe)
+        # Warping stiffness is the flanges' stiffness in their own plane, so it falls as Iz does.
+        known[Property.IW] = known[Property.IW] * tapered[Property.IZ] / known[Property.IZ]
+        known |= tapered
+    return _row(known, Profile.CHANNEL)
 
 
-def rectangular_hollow(h: float, b: float, t: float) -> tuple[float, ...]:
-    """A hot-finished tube, with corner radii of 1.5 t outside and t inside."""
+def angle(h: float, b: float, t: float, r: float, toe: float) -> Floats:
+    return _row(outlines.angle(*_arrays(b, h, t, r, toe)), Profile.ANGLE)
 
-    def solid(depth: float, width: float, r: float) -> tuple[float, float]:
-        area, inertia = _fillets(r, depth / 2, -1)
-        return depth * width - area, width * depth**3 / 12 - inertia
 
-    def tube(depth: float, width: float) -> tuple[float, float]:
-        outer_area, outer_inertia = solid(depth, width, 1.5 * t)
-        inner_area, inner_inertia = solid(depth - 2 * t, width - 2 * t, t)
-        return outer_area - inner_area, outer_inertia - inner_inertia
+def circular_hollow(d: float, t: float, is_cold: bool) -> Floats:
+    return _row(outlines.circular_hollow(*_arrays(d, t)), Profile.COLD_CHS if is_cold else Profile.HOT_CHS)
 
-    area, iy = tube(h, b)
-    _, iz = tube(b, h)
-    radius = 1.25 * t  # of the wall's centre line
-    perimeter = 2 * (b + h - 2 * t) - 2 * radius * (4 - math.pi)
-    enclosed = (b - t) * (h - t) - radius**2 * (4 - math.pi)
-    torsion = t**3 * perimeter / 3 + 4 * enclosed**2 * t / perimeter
-    return area, torsion, iy, iz, 2 * iy / h, 2 * iz / b
+
+def corner_radii(t: float, is_cold: bool) -> tuple[float, float]:
+    """The outer and inner radii with which a rectangular tube's properties are tabulated."""
+    if not is_cold:
+        return 1.5 * t, t
+    outer = (2 if t <= 6 else 2.5 if t <= 10 else 3) * t
+    return outer, outer - t
+
+
+def rectangular_hollow(h: float, b: float, t: float, is_cold: bool) -> Floats:
+    known = outlines.rectangular_hollow(*_arrays(b, h, t, *corner_radii(t, is_cold)))
+    return _row(known, Profile.COLD_RHS if is_cold else Profile.HOT_RHS)
+
+
+def _tapered_channel(h: float, b: float, tw: float, tf: float, r: float, toe: float) -> outlines.Known:
+    slope, gauge = (0.08, b / 2) if h <= _STEEP_UPN else (0.05, (b + tw) / 2)
+
+    def thickness(y: float) -> float:
+        return tf + slope * (gauge - y)
+
+    patches = [rectangle(*_arrays(0, tw, 0, h))]
+    for left, right in pairwise(np.linspace(tw, b, _STRIPS + 1)):
+        t = thickness((left + right) / 2)
+        patches += [rectangle(*_arrays(left, right, 0, t)), rectangle(*_arrays(left, right, h - t, h))]
+    # The slope opens each corner, whose fillet is then as large as a smaller one in a right angle.
+    half_turn = (np.pi / 2 - np.arctan(slope)) / 2
+    shrink = np.sqrt((np.tan(half_turn) - half_turn) / (1 - np.pi / 4))
+    for face, inwards in ((0, 1), (h, -1)):
+        root = _arrays(tw, face + inwards * thickness(tw), r * shrink)
+        tip = _arrays(b, face + inwards * thickness(b), toe * shrink)
+        patches.append(fillet(root[0], root[1], root[2], 1, inwards))
+        patches.append(fillet(tip[0], tip[1], tip[2], -1, -inwards, sign=-1))
+    return outlines.open_section(patches, *_arrays(b, h, tw, tf, r))[1]
+
+
+def _arrays(*sizes: float) -> Floats:
+    return np.array(sizes, float)[:, None]
+
+
+def _row(known: outlines.Known, profile: Profile) -> Floats:
+    return np.asarray(section_rows(known, profile)[0])

@@ -2,141 +2,160 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, partial
 from importlib.resources import files
 
 import numpy as np
 
-from explorer.catalogue import geometry
+from explorer.catalogue import american, geometry
 from explorer.catalogue.hollow_sizes import SIZES, WALLS
+from explorer.catalogue.spelling import SIZE, letters_and_sizes, spelt
 from workers.arrays import Floats
 from workers.structure import Property
+from workers.structure.sections import LENGTH_POWERS
 
-FAMILIES = ("IPE", "HEA", "HEB", "HEM", "CHS", "SHS", "RHS", "W", "HSS", "HSS round", "Pipe")
-
-#: The power of length in each `Property`.
-LENGTH_POWERS = np.array([2, 4, 4, 4, 2, 2, 3, 3, 0])
+#: A family's sections and their order must never change, or a stored study that names it would not resume.
+FAMILIES = (
+    *("IPE", "HEA", "HEB", "HEM", "UB", "UC", "UPE", "UPN", "L", "L equal"),
+    *("CHS", "SHS", "RHS", "HFCHS", "HFSHS", "HFRHS", "CFCHS", "CFSHS", "CFRHS"),
+    *american.PROFILES,
+    "L inch equal",
+)
 
 _MILLIMETRE = 0.001
 _INCH = 0.0254
-_SIZE = r"(\d{1,4}(?:\.\d{1,3})?)"
-_HOLLOW = re.compile(rf"(CHS|SHS|RHS){_SIZE}X{_SIZE}(?:X{_SIZE})?")
+_HOLLOW = re.compile(rf"(CF)?(CHS|SHS|RHS){SIZE}X{SIZE}(?:X{SIZE})?")
+#: In these families, the sections of one nominal depth are a family too.
+_BY_DEPTH = ("W", "WT", "HP", "C", "MC", "UB", "UC")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StandardSection:
     """A section of the built-in catalogues."""
 
     name: str
     family: str
     unit: float  #: the table's unit of length, in metres
-    values: Sequence[float]  #: by `geometry.COLUMNS`
+    compute: Callable[[], Floats]  #: its row in that unit, which few of the thousands are asked for
+
+    @cached_property
+    def _row(self) -> Floats:
+        return self.compute()
 
     def properties(self, metres: float) -> Floats:
-        """The section properties.
-
-        (9,) by `Property`, in a unit of length of so many metres. There are no shear areas.
-        """
-        row = np.full(len(Property), np.nan)
-        row[list(geometry.COLUMNS)] = self.values
-        row[Property.ROUND] = self.family in ("CHS", "HSS round", "Pipe")
-        return np.asarray(row * (self.unit / metres) ** LENGTH_POWERS)
+        """The row, by `Property`, in a unit of length of so many metres. There are no shear areas."""
+        return np.asarray(self._row * (self.unit / metres) ** LENGTH_POWERS)
 
 
 def find(name: str) -> StandardSection | None:
     """The section of that name, however it is spelt. A metric hollow section may have any size."""
-    key = _key(name)
+    key = spelt(name)
     if match := _HOLLOW.fullmatch(key):
-        return _hollow(match[1], [float(size) for size in match.groups()[1:] if size])
-    return _listed().get(key)
+        return _hollow(match[2], bool(match[1]), *(float(size) for size in match.groups()[2:] if size))
+    return _tabulated().get(key)
 
 
 def family(name: str) -> list[StandardSection]:
-    """One of `FAMILIES`, or the W shapes of one depth such as W14, by rising area. Else nothing."""
-    key = _key(name)
-    sections = [
-        section
-        for section in _listed().values()
-        if _key(section.family) == key or (section.family == "W" and section.name.split("X")[0] == key)
-    ]
-    return sorted(sections, key=lambda section: section.values[0])
+    """One of `FAMILIES`, or a nominal depth of one such as W14 or UB457, by rising area. Else nothing."""
+    return sorted(_families().get(spelt(name), ()), key=lambda section: section._row[Property.A])
 
 
 def names() -> list[str]:
-    return [section.name for section in _listed().values()]
+    return list(dict.fromkeys(section.name for sections in _families().values() for section in sections))
 
 
 def nearest_size(name: str) -> str | None:
     """The section that is spelt like `name` but for its numbers, and whose numbers are nearest."""
-    form, wanted = _form(_key(name))
+    form, wanted = letters_and_sizes(spelt(name))
     distances = {}
-    for key, section in _listed().items():
-        other, sizes = _form(key)
+    for known in names():
+        other, sizes = letters_and_sizes(spelt(known))
         if other == form:
-            distances[section.name] = sum(abs(a - b) / (a + b) for a, b in zip(sizes, wanted, strict=True))
+            distances[known] = sum(abs(a - b) / (a + b) for a, b in zip(sizes, wanted, strict=True))
     return min(distances, key=distances.__getitem__, default=None)
 
 
-def _form(key: str) -> tuple[list[str], list[float]]:
-    """The letters of a name, and the numbers between them."""
-    parts = re.split(_SIZE, key)
-    return parts[::2], [float(size) for size in parts[1::2]]
-
-
-def _key(name: str) -> str:
-    """The one spelling of a name.
-
-    HE 200 B is HEB200, and HSS 5-1/2 x 5-1/2 x 1/4 is HSS5.5X5.5X0.25.
-    """
-    key = name.upper().replace("×", "X").replace("*", "X").replace(",", ".")
-    key = re.sub(
-        r"(?:(\d{1,2})[- ])?(?<![\d.])(\d{1,2})/([1-9]\d?)(?!\d)",
-        lambda part: f"{int(part[1] or 0) + int(part[2]) / int(part[3]):g}",
-        key,
-    )
-    key = re.sub(r"[\s_-]+", "", key)
-    key = re.sub(r"\d*\.\d+", lambda decimal: f"{float(decimal[0]):.12g}", key)
-    return re.sub(r"^HE(\d+)([ABM])$", r"HE\2\1", key)
-
-
-def _hollow(kind: str, sizes: list[float]) -> StandardSection | None:
+def _hollow(kind: str, is_cold: bool, *sizes: float) -> StandardSection | None:
     *outer, t = sizes
     if kind == "SHS" and len(outer) == 1:
         outer *= 2
     if t <= 0 or len(outer) != (1 if kind == "CHS" else 2) or (kind == "SHS" and outer[0] != outer[1]):
         return None
-    if min(outer) < (2 if kind == "CHS" else 4) * t:
+    if min(outer) < 2 * (t if kind == "CHS" else max(2 * t, geometry.corner_radii(t, is_cold)[0])):
         return None
     if kind == "CHS":
-        values = geometry.circular_hollow(outer[0], t)
+        compute = partial(geometry.circular_hollow, outer[0], t, is_cold)
     else:
         kind = "SHS" if outer[0] == outer[1] else "RHS"
-        values = geometry.rectangular_hollow(outer[0], outer[1], t)
-    return StandardSection(kind + "x".join(f"{size:.7g}" for size in (*outer, t)), kind, _MILLIMETRE, values)
+        compute = partial(geometry.rectangular_hollow, outer[0], outer[1], t, is_cold)
+    kind = "CF" * is_cold + kind
+    return StandardSection(kind + _joined(*outer, t), kind, _MILLIMETRE, compute)
 
 
-def _table(name: str) -> list[list[str]]:
+def _joined(*sizes: float) -> str:
+    return "x".join(f"{size:.7g}" for size in sizes)
+
+
+def _table(name: str) -> list[dict[str, str]]:
     text = files("explorer.catalogue").joinpath("tables", name).read_text(encoding="utf-8")
-    return list(csv.reader(text.splitlines()))[1:]
+    return list(csv.DictReader(text.splitlines()))
+
+
+def _open_sections() -> Iterator[tuple[str, StandardSection]]:
+    """The metric open sections, each with a family that it is in."""
+    for table, outline in (
+        ("european_i.csv", geometry.rolled_i),
+        ("european_channels.csv", geometry.channel),
+    ):
+        for cells in _table(table):
+            name, *sizes = cells.values()
+            kind = letters_and_sizes(name)[0][0]
+            yield kind, StandardSection(name, kind, _MILLIMETRE, partial(outline, *map(float, sizes)))
+    for cells in _table("european_angles.csv"):
+        h, b, t, r, toe = map(float, cells.values())
+        name = "L" + _joined(h, b, t)
+        section = StandardSection(name, "L", _MILLIMETRE, partial(geometry.angle, h, b, t, r, toe))
+        yield "L", section
+        if h == b:
+            yield "L equal", section
+
+
+def _hollow_sections() -> Iterator[tuple[str, StandardSection | None]]:
+    for kind, sizes in SIZES.items():
+        for outer, (thinnest, thickest) in sizes.items():
+            for wall in WALLS:
+                if thinnest <= wall <= thickest:
+                    yield kind, _hollow(kind, False, *outer, wall)
+    for cells in _table("hollow.csv"):
+        kind = cells["family"]
+        outside = [float(size) for size in cells["size"].split("x")]
+        for thickness in cells["walls"].split():
+            yield kind, _hollow(kind[2:], kind.startswith("CF"), *outside, float(thickness))
+
+
+def _american_sections() -> Iterator[tuple[str, StandardSection]]:
+    for cells in _table("american.csv"):
+        section = StandardSection(cells["name"], cells["family"], _INCH, partial(american.tabulated, cells))
+        yield section.family, section
+        if section.family == "L inch" and cells["h"] == cells["b"]:
+            yield "L inch equal", section
 
 
 @cache
-def _listed() -> dict[str, StandardSection]:
-    european = [
-        StandardSection(name, name[:3], _MILLIMETRE, geometry.rolled_i(*map(float, sizes)))
-        for name, *sizes in _table("european_i.csv")
-    ]
-    hollow = [
-        _hollow(kind, [*outer, wall])
-        for kind, sizes in SIZES.items()
-        for outer, (thinnest, thickest) in sizes.items()
-        for wall in WALLS
-        if thinnest <= wall <= thickest
-    ]
-    american = [
-        StandardSection(name, kind, _INCH, tuple(map(float, values)))
-        for name, kind, *values in _table("american.csv")
-    ]
-    return {_key(section.name): section for section in (*european, *hollow, *american) if section}
+def _families() -> dict[str, list[StandardSection]]:
+    by_name: dict[str, list[StandardSection]] = {}
+    for kind, section in (*_open_sections(), *_hollow_sections(), *_american_sections()):
+        if section:
+            by_name.setdefault(kind, []).append(section)
+            if kind in _BY_DEPTH:
+                by_name.setdefault(section.name.upper().split("X")[0], []).append(section)
+    return {spelt(name): sections for name, sections in by_name.items()}
+
+
+@cache
+def _tabulated() -> dict[str, StandardSection]:
+    """The sections that are not metric tubes, by their one spelling. Most names have that already."""
+    sections = (section for _, section in (*_open_sections(), *_american_sections()))
+    return {each.name.upper() if each.name.isalnum() else spelt(each.name): each for each in sections}

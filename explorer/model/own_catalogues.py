@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from explorer.catalogue.standard import LENGTH_POWERS
 from explorer.errors import InputError
 from explorer.files import values as v
 from explorer.files.cells import Sheet, read_csv
@@ -12,15 +11,18 @@ from explorer.files.places import Invalid, within
 from explorer.files.values import Entries
 from explorer.model import schema
 from explorer.model.sections import section_properties
+from explorer.model.stated_properties import POWERS
 from explorer.model.units import METRES
 
 #: The power of length in each column of numbers.
-_POWERS: dict[str, int] = dict(zip(schema.PROPERTIES, LENGTH_POWERS.tolist(), strict=False))
-_POWERS |= dict.fromkeys(schema.DIMENSIONS, 1)
-_OTHER_NAMES = dict.fromkeys(("id", "section", "profile", "designation"), "name") | {"area": "A", "It": "J"}
-_key = v.keyword("column", ("name", "shape", "round", *_POWERS), _OTHER_NAMES)
+_POWERS = POWERS | dict.fromkeys((*schema.DIMENSIONS, "r"), 1)
+_OTHER_NAMES = dict.fromkeys(("id", "section", "profile", "designation"), "name") | {"area": "A"}
+_key = v.keyword(
+    "column", ("name", "shape", "made", "round", *_POWERS), _OTHER_NAMES | schema.SECTION_ALIASES
+)
 #: A heading with its own unit: A [cm2], Iy (cm⁴) or h_mm.
-_WITH_UNIT = re.compile(r"(\w+?)[ _]?[\[( _]([a-z]{1,2})\^?([234²³⁴]?)[\])]?", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(\w+?)[ _]?[\[( _]([a-z]{1,2})\^?([2346²³⁴⁶]?)[\])]?", re.IGNORECASE)
+_IN_DEGREES = re.compile(r"principal[ _]?angle ?[\[(](deg|°)[\])]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,8 @@ def _add_rows(sheet: Sheet, sections: Entries, family: str, own_length: str, mod
                 with within(column.key):
                     if cell and column.key in _POWERS:
                         scale = METRES[column.length or own_length] / METRES[model_length]
-                        entries[column.key] = v.positive(sheet.number(cell)) * scale ** _POWERS[column.key]
+                        number = schema.SECTION_NUMBERS[column.key](sheet.number(cell))
+                        entries[column.key] = number * scale ** _POWERS[column.key]
                     elif cell or column.key == "name":
                         entries[column.key] = v.name(cell)
             name = entries.pop("name")
@@ -87,11 +90,13 @@ def _columns(header: list[str]) -> list[_Column]:
 
 
 def _column(heading: str) -> _Column:
+    if _IN_DEGREES.fullmatch(heading[:40]):
+        return _Column("principal_angle")
     match = _WITH_UNIT.fullmatch(heading[:40])
     if not match or match[2].lower() not in METRES:
         return _Column(_key(heading))
     key = _key(match[1])
-    power = int(match[3].translate(str.maketrans("²³⁴", "234")) or 1)
+    power = int(match[3].translate(str.maketrans("²³⁴⁶", "2346")) or 1)
     if key not in _POWERS:
         raise Invalid(f"{key!r} has no unit")
     if power != _POWERS[key]:

@@ -12,11 +12,12 @@ from explorer.model.combinations import rule_entry
 from explorer.model.load_schema import load_case
 from explorer.model.member_schema import at_ends, taper
 from explorer.model.space import PLANE_FREEDOMS, freedom
+from explorer.model.stated_properties import POWERS
 from explorer.model.units import KILOGRAMS, METRES, NEWTONS, Units
 from workers.structure import FREEDOMS
 from workers.structure.shapes import SHAPES
 
-#: In the order of `Property`.
+#: The first columns of `Property`, in its order.
 PROPERTIES = ("A", "J", "Iy", "Iz", "Az", "Ay", "Wy", "Wz")
 DIMENSIONS = tuple(dict.fromkeys(name for shape in SHAPES.values() for name in shape.dimensions))
 MODIFIERS = (*PROPERTIES[:6], "mass", "weight")
@@ -27,7 +28,7 @@ LENGTHS = ("y", "z", "lt")
 NAMED_SUPPORTS = ("fixed", "pinned", "free")
 
 length_unit = v.keyword("unit of length", METRES)
-shape_name = v.keyword("shape", SHAPES, {"shs": "rhs", "rectangle": "rect"})
+shape_name = v.keyword("shape", SHAPES, {"shs": "rhs", "rectangle": "rect", "flat": "rect", "rod": "circle"})
 #: Members by id, by group, or both.
 SELECTION: dict[str, Check[Any]] = {"members": v.distinct(v.name), "group": v.distinct(v.name)}
 
@@ -157,9 +158,22 @@ _material = v.record(
     ["E"],
 )
 
+#: The numbers of a section, each with its check.
+SECTION_NUMBERS: dict[str, Check[float]] = {
+    **dict.fromkeys((*POWERS, *DIMENSIONS), v.positive),
+    **dict.fromkeys(("r", "Iw"), v.not_negative),
+    **dict.fromkeys(("y0", "z0", "Iyz", "principal_angle"), v.number),
+}
+#: Other names that tables of sections use.
+SECTION_ALIASES = {"It": "J", "Cw": "Iw", "Wel_y": "Wy", "Wel_z": "Wz"}
 _section = v.record(
     {
-        **dict.fromkeys((*PROPERTIES, *DIMENSIONS), v.positive),
+        **SECTION_NUMBERS,
+        "made": v.keyword(
+            "way to make a section",
+            ("rolled", "welded", "hot", "cold"),
+            {"hot-rolled": "rolled", "hot-finished": "hot", "cold-formed": "cold"},
+        ),
         "shape": shape_name,
         "catalogue": v.name,
         "round": v.flag,
@@ -167,7 +181,7 @@ _section = v.record(
         "modifiers": _modifiers,
         "line_mass": v.not_negative,
     },
-    aliases={"catalog": "catalogue"},
+    aliases={"catalog": "catalogue", **SECTION_ALIASES},
 )
 
 
@@ -178,7 +192,9 @@ def dimension_name(shape: str, name: str) -> str:
 
 def section(value: object) -> Entries:
     entries = _section(value)
-    given = [key for key in entries if key in DIMENSIONS]
+    given = [key for key in entries if key in (*DIMENSIONS, "r")]
+    if "Iyz" in entries and "principal_angle" in entries:
+        raise Invalid("Iyz and principal_angle both give the principal axes; state one", "Iyz")
     if "shape" not in entries:
         if given:
             raise Invalid(f"a dimension needs a 'shape' ({', '.join(SHAPES)})", given[0])
@@ -191,7 +207,7 @@ def section(value: object) -> Entries:
     wanted = SHAPES[shape].dimensions
     has = f"the shape {shape} has the dimensions {', '.join(wanted)}"
     for key in given:
-        if dimension_name(shape, key) not in wanted:
+        if dimension_name(shape, key) not in wanted and not (key == "r" and SHAPES[shape].room):
             raise Invalid(has, key)
         if dimension_name(shape, key) != key and "h" in entries:
             raise Invalid("d and h both give the depth", key)

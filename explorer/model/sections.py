@@ -8,10 +8,12 @@ import numpy as np
 from explorer import catalogue
 from explorer.files.places import Invalid, fold, unknown, within
 from explorer.files.values import Entries
-from explorer.model.schema import MODIFIERS, PROPERTIES
+from explorer.model.schema import MODIFIERS
+from explorer.model.stated_properties import with_stated
 from explorer.model.units import Units
 from workers.arrays import Floats
 from workers.structure import Property, Sections
+from workers.structure.sections import blank_section
 from workers.structure.shapes import MOST_DIMENSIONS, SHAPES
 
 
@@ -20,7 +22,7 @@ class Section:
     """A cross-section, with its properties in the model's units."""
 
     name: str
-    properties: Floats  #: (9,) by `Property`
+    properties: Floats  #: by `Property`
     entries: Entries = field(default_factory=dict)  #: as the model gives it; none for a standard section
 
     @property
@@ -89,13 +91,15 @@ class SectionLibrary:
 
 
 def section_properties(entries: Entries, metres: float) -> Floats:
-    """(9,) a section's properties, by `Property`. What is stated overrides its shape or catalogue."""
+    """A section's properties, by `Property`. What is stated overrides its shape or catalogue."""
     if "shape" in entries:
         shape = SHAPES[entries["shape"]]
         dimensions = np.array([[entries[name] for name in shape.dimensions]])
         if not shape.valid(dimensions)[0]:
             raise Invalid(f"the walls do not fit: the shape {entries['shape']} needs {shape.rule}")
-        row: Floats = shape.properties(dimensions)[0]
+        if not shape.holds_radius(dimensions, entries.get("r", 0.0))[0]:
+            raise Invalid("the other dimensions leave no room for this radius", "r")
+        row: Floats = shape.properties(dimensions, entries.get("r", 0.0))[0]
         if (row[: Property.AZ] <= 0).any():
             raise Invalid("the walls are too thin beside the outer dimensions")
     elif "catalogue" in entries:
@@ -105,10 +109,8 @@ def section_properties(entries: Entries, metres: float) -> Floats:
             raise Invalid(unknown("catalogue section", name, _standard_names(name)), "catalogue")
         row = standard.properties(metres)
     else:
-        row = np.array([np.nan] * len(PROPERTIES) + [0.0])
-    for column, name in enumerate((*PROPERTIES, "round")):
-        row[column] = entries.get(name, row[column])
-    return row
+        row = blank_section()
+    return with_stated(row, entries)
 
 
 def _standard_names(slip: str) -> list[str]:

@@ -2,7 +2,6 @@
 
 import json
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,14 +9,13 @@ from explorer.errors import InputError
 from explorer.files.values import Entries
 from explorer.model import Model
 from explorer.model.names import member_groups
-from explorer.model.schema import PROPERTIES
+from explorer.model.stated_properties import entries_of
 from explorer.model.supports import is_skew
 from explorer.study.support_axes import turned
 from workers.arrays import Floats, Ints
 from workers.problem import Problem
 from workers.problem.design import DesignSpace
-from workers.structure import FREEDOMS, Property
-from workers.structure.shapes import SHAPES
+from workers.structure import FREEDOMS
 
 #: A new section's name is cut to so many characters, which leaves room for a number within the limit.
 _NAME_LENGTH = 190
@@ -28,14 +26,6 @@ def design_document(model: Model, problem: Problem, x: Floats) -> Entries:
     for variable, entry in zip(problem.variables, x.tolist(), strict=True):
         variable.export(editor, entry)
     return editor.finished()
-
-
-@dataclass
-class _NewSection:
-    """What is to be stated of one member's section."""
-
-    by_dimensions: bool
-    variables: list[str] = field(default_factory=list)  #: those that set it
 
 
 class _Editor:
@@ -49,8 +39,7 @@ class _Editor:
         space = DesignSpace(problem)
         self._scope = space.scope
         self._design = space.design(x)
-        self._dimensions = space.draft(x).dimensions
-        self._sections: dict[int, _NewSection] = {}
+        self._sections: dict[int, list[str]] = {}  # the variables that set each member's
         self._absent: set[int] = set()
         self._supported: set[int] = set()
 
@@ -58,9 +47,9 @@ class _Editor:
         entry: Entries = self.document["members"][self._structure.members.ids[row]]
         return entry
 
-    def state_section(self, members: Ints, variable: str, *, by_dimensions: bool) -> None:
+    def state_section(self, members: Ints, variable: str) -> None:
         for row in members.tolist():
-            self._sections.setdefault(row, _NewSection(by_dimensions)).variables.append(variable)
+            self._sections.setdefault(row, []).append(variable)
 
     def remove_members(self, members: Ints) -> None:
         self._absent.update(members.tolist())
@@ -82,30 +71,21 @@ class _Editor:
     def _write_sections(self) -> None:
         """Members with the same section in the model and the same variables share a new one."""
         names: dict[tuple[str, ...], str] = {}
-        for row, new in self._sections.items():
+        for row, variables in self._sections.items():
             if row in self._absent:
                 continue
             member = self.member(row)
             base = self._model.library.get(member["section"])
-            key = (base.name, *new.variables)
+            key = (base.name, *variables)
             if key not in names:
-                names[key] = _unused("_".join(new.variables)[:_NAME_LENGTH], self.document, self._model)
-                section = self._section(row, base.entries, new.by_dimensions)
+                names[key] = _unused("_".join(variables)[:_NAME_LENGTH], self.document, self._model)
+                section = self._section(row, base.entries)
                 self.document.setdefault("sections", {})[names[key]] = section
             member["section"] = names[key]
 
-    def _section(self, row: int, base: Entries, by_dimensions: bool) -> Entries:
-        place = np.searchsorted(self._scope.members, row)
-        properties = self._design.properties[place]
-        stated = dict(zip(PROPERTIES, properties.tolist(), strict=False))
-        entries: Entries = {name: base[name] for name in ("modifiers", "line_mass") if name in base}
-        if by_dimensions:
-            sizes = zip(SHAPES[base["shape"]].dimensions, self._dimensions[place].tolist(), strict=False)
-            entries |= {"shape": base["shape"], **dict(sizes)}
-            stated = {name: stated[name] for name in ("Az", "Ay")}
-        elif properties[Property.ROUND]:
-            entries["round"] = True
-        return {name: value for name, value in stated.items() if not math.isnan(value)} | entries
+    def _section(self, row: int, base: Entries) -> Entries:
+        entries = entries_of(self._design.properties[np.searchsorted(self._scope.members, row)])
+        return entries | {name: base[name] for name in ("modifiers", "line_mass") if name in base}
 
 
 def _unused(name: str, document: Entries, model: Model) -> str:

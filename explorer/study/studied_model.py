@@ -10,13 +10,17 @@ from explorer.files.values import Entries
 from explorer.model import Model
 from explorer.model.demands import demands, shortfall
 from explorer.model.names import Index, select
-from explorer.model.schema import PROPERTIES, dimension_name
+from explorer.model.schema import dimension_name
+from explorer.model.stated_properties import POWERS
 from explorer.model.supports import Support, read_support
 from explorer.study.support_axes import fit_supports
 from workers.arrays import Ints
 from workers.problem.views import PossibleSupport, SectionView
-from workers.structure import Structure
+from workers.structure import Property, Structure
 from workers.structure.shapes import SHAPES
+
+#: Principal axes that differ by less than this, in radians, differ by round-off.
+_SAME_TURN = 1e-9
 
 
 class StudiedModel:
@@ -59,11 +63,21 @@ class StudiedModel:
         if dimension_name(shape, dimension) not in dimensions:
             raise Invalid(f"the section {found.name!r} has the dimensions {', '.join(dimensions)}")
         for key in found.entries:
-            if key in (*PROPERTIES, "round") and key not in ("Ay", "Az"):
+            if key in (*POWERS, "round") and key not in ("Ay", "Az"):
                 raise Invalid(f"the section {found.name!r} states its {key}, which would not follow its size")
         return dimensions.index(dimension_name(shape, dimension))
 
     def check_section(self, members: Ints, section: SectionView) -> None:
+        beams = members[self.structure.members.is_beam[members]]
+        own = self.structure.sections.properties[self.structure.members.section[beams], Property.TURN]
+        turn = section.properties[Property.TURN]
+        for at in np.flatnonzero(abs(own - turn) > _SAME_TURN):
+            raise Invalid(
+                f"the principal axes of {section.name!r} are turned by {np.degrees(turn):.4g}°, and those "
+                f"of the beam {self.structure.members.ids[beams[at]]!r} by {np.degrees(own[at]):.4g}°, which "
+                "a variable cannot change; offer sections with one turn, such as equal angles, and draw the "
+                "beam with one of them"
+            )
         if lack := shortfall(self.structure.members, self.needed_properties, members, section.properties):
             row, key, what = lack
             name = section.name

@@ -6,10 +6,14 @@ import numpy as np
 
 from workers.arrays import Flags, Floats, Ints, Numbers
 from workers.structure import Property
+from workers.structure.sections import LENGTH_POWERS
 from workers.structure.shapes import SHAPES
 
 #: The power of the area with which each `Property` grows when a section keeps its proportions.
-SIMILARITY = np.array([1, 2, 2, 2, 1, 1, 1.5, 1.5, 0])
+SIMILARITY = LENGTH_POWERS / 2
+_HIGHEST_POWER = int(LENGTH_POWERS.max())
+#: (powers, `Property`) 1 where a property has that power of length. A product with it is the quickest gather.
+_HAS_POWER = np.equal.outer(np.arange(_HIGHEST_POWER + 1), LENGTH_POWERS).astype(float)
 _SHEAR_AREAS = [Property.AZ, Property.AY]
 _SHAPES = tuple(SHAPES.values())
 
@@ -42,24 +46,38 @@ class Draft:
         )
 
     def sections(self) -> Numbers:
-        """The members' properties (t, 9), with the areas and dimensions worked in."""
-        properties = self.properties.copy()
+        """The members' rows, with the areas and dimensions worked in. They may be the draft's own array."""
+        properties = self.properties
         if self.resized.any():
+            properties = properties.copy()
             self._resize(properties)
-        scaled = np.flatnonzero(~np.isnan(self.areas))
-        if len(scaled):
-            areas = self.areas[scaled]
-            growth = areas / properties[scaled, Property.A]
-            properties[scaled] *= growth[:, None] ** SIMILARITY
-            properties[scaled, Property.A] = areas
-        return properties
+        unscaled = np.isnan(self.areas)
+        if unscaled.all():
+            return properties
+        return _similar(properties, np.where(unscaled, properties[:, Property.A], self.areas))
 
     def _resize(self, properties: Numbers) -> None:
         for number in np.unique(self.shapes[self.resized]).tolist():
             shape = _SHAPES[number]
             at = np.flatnonzero(self.resized & (self.shapes == number))
             old = properties[at]
-            new = shape.properties(self.dimensions[at, : len(shape.dimensions)])
+            new = shape.properties(self.dimensions[at, : len(shape.dimensions)], old[:, Property.R])
+            new[:, Property.PROFILE] = old[:, Property.PROFILE]
             growth = new[:, Property.A] / old[:, Property.A]
             new[:, _SHEAR_AREAS] = old[:, _SHEAR_AREAS] * growth[:, None]
             properties[at] = new
+
+
+def _similar(properties: Numbers, areas: Numbers) -> Numbers:
+    """Sections in the same proportions, with other areas."""
+    growth = areas / properties[:, Property.A]
+    by_power = np.empty((_HIGHEST_POWER + 1, len(areas)), growth.dtype)
+    by_power[0] = 1
+    np.sqrt(growth, out=by_power[1])
+    for power in range(2, _HIGHEST_POWER + 1):
+        np.multiply(by_power[power - 2], growth, out=by_power[power])
+    scaled = by_power.T @ _HAS_POWER
+    scaled *= properties
+    scaled[:, Property.A_NOMINAL] = properties[:, Property.A_NOMINAL] / properties[:, Property.A] * areas
+    scaled[:, Property.A] = areas
+    return np.asarray(scaled)

@@ -123,8 +123,8 @@ class ModelEditor(Protocol):
     def member(self, row: int) -> Entries:
         """A member's entry in the document."""
 
-    def state_section(self, members: Ints, variable: str, *, by_dimensions: bool) -> None:
-        """Give members new sections, named after the variable, with the design's properties or dimensions."""
+    def state_section(self, members: Ints, variable: str) -> None:
+        """Give members new sections, named after the variable, with the design's shapes and properties."""
 
     def remove_members(self, members: Ints) -> None:
         """Take members out, with their loads."""

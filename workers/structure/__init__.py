@@ -1,7 +1,7 @@
 """A validated model as immutable arrays."""
 
 from workers.structure.loads import Loads, MemberLoads, StatedLoads
-from workers.structure.sections import Property, Sections
+from workers.structure.sections import Profile, Property, Sections
 from workers.structure.structure import FREEDOMS, Members, Nodes, Structure
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "MemberLoads",
     "Members",
     "Nodes",
+    "Profile",
     "Property",
     "Sections",
     "StatedLoads",

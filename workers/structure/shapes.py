@@ -1,98 +1,132 @@
-"""Section properties from dimensions.
-
-The depth h lies along local z, so Iy is the strong axis. Corners are sharp. The formulas are analytic
-in the dimensions, so that a complex step gives their derivatives.
-"""
+"""The shapes that a section can be given by, and their rows of properties."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from workers.arrays import Flags, Floats, Numbers
-from workers.structure.sections import Property
+from workers.structure import outlines
+from workers.structure.principal import is_unsymmetric, set_elastic_moduli
+from workers.structure.sections import Profile, Property, blank_section
 
-#: Σ 1/n⁵ over the odd n, which is 31/32 · ζ(5).
-_ODD_FIFTH_POWERS = 1.0045237627951396
+#: The column of a section's row that holds each dimension.
+DIMENSION_COLUMNS = {
+    "b": Property.B,
+    "h": Property.H,
+    "d": Property.H,
+    "t": Property.TW,
+    "tw": Property.TW,
+    "tf": Property.TF,
+}
+#: A radius may exceed its room by round-off, as when it is half of a tube's width in another unit.
+_SNUG = 1 + 1e-9
+
+
+def section_rows(known: outlines.Known, profile: Profile) -> Numbers:
+    """The rows (k, `Property`) of an outline. Shear areas are NaN: no shear deformation."""
+    area = np.asarray(known[Property.A])
+    rows = np.empty((len(area), len(Property)), np.result_type(area, float))
+    rows[:] = _BEFORE_OUTLINE
+    rows[:, Property.PROFILE] = profile
+    rows[:, Property.A_NOMINAL] = area
+    for column, values in known.items():
+        rows[:, column] = values
+    if Property.WY not in known and is_unsymmetric(rows).all():
+        set_elastic_moduli(rows)
+    return rows
+
+
+_BEFORE_OUTLINE = blank_section()
+_BEFORE_OUTLINE[[Property.R, Property.IW, Property.Y0, Property.Z0]] = 0
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A family of doubly symmetric sections."""
+    """A family of sections."""
 
     dimensions: tuple[str, ...]
-    #: From the dimensions to A, J, Iy, Iz, the depth and the width.
-    formula: Callable[..., tuple[Numbers, ...]]
+    #: From the dimensions, and then the radius if it has one.
+    outline: Callable[..., outlines.Known]
+    #: The profile for each way to make it. The first is the default, with which no code is more lenient.
+    profiles: dict[str, Profile] = field(hash=False)
     #: Whether the walls fit. It is linear, so it holds on a box of dimensions if it does at the corners.
     fits: Callable[..., Flags | bool] = lambda *_: True
     rule: str = "positive dimensions"  #: `fits` in words
-    circular: bool = False
+    #: The largest root or corner radius that the dimensions leave room for, if it can have one.
+    room: Callable[..., Floats] | None = None
 
-    def properties(self, dims: Numbers) -> Numbers:
-        """(k, 9) by `Property`, from (k, dimensions). Shear areas are NaN: no shear deformation."""
-        area, torsion, iy, iz, depth, width = self.formula(*dims.T)
-        rows = np.full((len(dims), len(Property)), np.nan, dtype=np.result_type(dims, float))
-        rows[:, Property.A] = area
-        rows[:, Property.J] = torsion
-        rows[:, Property.IY] = iy
-        rows[:, Property.IZ] = iz
-        rows[:, Property.WY] = 2 * iy / depth
-        rows[:, Property.WZ] = 2 * iz / width
-        rows[:, Property.ROUND] = self.circular
-        return rows
+    def properties(self, dims: Numbers, radius: Numbers | float = 0.0) -> Numbers:
+        """The rows (k, `Property`) of sections with dimensions (k, dimensions)."""
+        radii = [np.zeros(len(dims)) + radius] if self.room else []
+        return section_rows(self.outline(*dims.T, *radii), next(iter(self.profiles.values())))
 
     def valid(self, dims: Floats) -> Flags:
         """(k,) whether each row of (k, dimensions) is a section that can exist."""
         return np.asarray((dims > 0).all(axis=1) & self.fits(*dims.T))
 
-
-def _chs(d: Numbers, t: Numbers) -> tuple[Numbers, ...]:
-    area = np.pi * t * (d - t)
-    inertia = area * ((d - t) ** 2 + t**2) / 8
-    return area, 2 * inertia, inertia, inertia, d, d
+    def holds_radius(self, dims: Floats, radius: Floats | float) -> Flags:
+        """(k,) whether there is room for the radius."""
+        return np.asarray(radius <= (self.room(*dims.T) * _SNUG if self.room else np.zeros(len(dims))))
 
 
-def _circle(d: Numbers) -> tuple[Numbers, ...]:
-    return _chs(d, d / 2)
-
-
-def _rect(b: Numbers, h: Numbers) -> tuple[Numbers, ...]:
-    upright = h.real >= b.real
-    long, short = np.where(upright, h, b), np.where(upright, b, h)
-    # Saint-Venant's series Σ tanh(nπ·long/2·short)/n⁵, summed as its quickly vanishing distance from Σ 1/n⁵.
-    n = np.arange(1.0, 11.0, 2.0)[:, None]
-    decay = np.exp(-n * np.pi * long / short)
-    series = _ODD_FIFTH_POWERS - (2 * decay / (1 + decay) / n**5).sum(axis=0)
-    torsion = long * short**3 / 3 * (1 - 192 / np.pi**5 * short / long * series)
-    return b * h, torsion, b * h**3 / 12, h * b**3 / 12, h, b
-
-
-def _rhs(b: Numbers, h: Numbers, t: Numbers) -> tuple[Numbers, ...]:
-    inner_b, inner_h = b - 2 * t, h - 2 * t
-    perimeter = 2 * (b + h - 2 * t)
-    torsion = 4 * t * ((b - t) * (h - t)) ** 2 / perimeter  # Bredt, on the wall's centre line
-    iy = (b * h**3 - inner_b * inner_h**3) / 12
-    iz = (h * b**3 - inner_h * inner_b**3) / 12
-    return t * perimeter, torsion, iy, iz, h, b
-
-
-def _i(b: Numbers, h: Numbers, tw: Numbers, tf: Numbers) -> tuple[Numbers, ...]:
-    web = h - 2 * tf
-    torsion = (2 * b * tf**3 + web * tw**3) / 3  # three thin plates
-    iy = (b * h**3 - (b - tw) * web**3) / 12
-    iz = (2 * tf * b**3 + web * tw**3) / 12
-    return 2 * b * tf + web * tw, torsion, iy, iz, h, b
-
+_PLATES = ("b", "h", "tw", "tf")
 
 SHAPES: dict[str, Shape] = {
-    "chs": Shape(("d", "t"), _chs, lambda d, t: 2 * t <= d, "2t ≤ d", circular=True),
-    "circle": Shape(("d",), _circle, circular=True),
-    "rect": Shape(("b", "h"), _rect),
-    "rhs": Shape(("b", "h", "t"), _rhs, lambda b, h, t: (2 * t < b) & (2 * t < h), "2t < b and 2t < h"),
+    "chs": Shape(
+        ("d", "t"),
+        outlines.circular_hollow,
+        {"cold": Profile.COLD_CHS, "hot": Profile.HOT_CHS},
+        lambda d, t: 2 * t <= d,
+        "2t ≤ d",
+    ),
+    "circle": Shape(("d",), outlines.circle, {"rolled": Profile.ROD}),
+    "rect": Shape(("b", "h"), outlines.solid_rectangle, {"rolled": Profile.FLAT}),
+    "rhs": Shape(
+        ("b", "h", "t"),
+        outlines.rectangular_hollow,
+        {"cold": Profile.COLD_RHS, "hot": Profile.HOT_RHS},
+        lambda b, h, t: (2 * t < b) & (2 * t < h),
+        "2t < b and 2t < h",
+        lambda b, h, t: np.minimum(b, h) / 2,
+    ),
     "i": Shape(
-        ("b", "h", "tw", "tf"), _i, lambda b, h, tw, tf: (tw <= b) & (2 * tf < h), "tw ≤ b and 2tf < h"
+        _PLATES,
+        outlines.i_section,
+        {"welded": Profile.WELDED_I, "rolled": Profile.ROLLED_I},
+        lambda b, h, tw, tf: (tw <= b) & (2 * tf < h),
+        "tw ≤ b and 2tf < h",
+        lambda b, h, tw, tf: np.minimum(b - tw, h - 2 * tf) / 2,
+    ),
+    "channel": Shape(
+        _PLATES,
+        outlines.channel,
+        {"rolled": Profile.CHANNEL},
+        lambda b, h, tw, tf: (tw < b) & (2 * tf < h),
+        "tw < b and 2tf < h",
+        lambda b, h, tw, tf: np.minimum(b - tw, h / 2 - tf),
+    ),
+    "angle": Shape(
+        ("b", "h", "t"),
+        outlines.angle,
+        {"rolled": Profile.ANGLE},
+        lambda b, h, t: (t < b) & (t < h),
+        "t < b and t < h",
+        lambda b, h, t: np.minimum(b, h) - t,
+    ),
+    "tee": Shape(
+        _PLATES,
+        outlines.tee,
+        {"rolled": Profile.TEE},
+        lambda b, h, tw, tf: (tw < b) & (tf < h),
+        "tw < b and tf < h",
+        lambda b, h, tw, tf: np.minimum((b - tw) / 2, h - tf),
     ),
 }
 
+#: The shape of each profile, and the way in which it is made.
+SHAPE_OF = {
+    profile: (name, made) for name, shape in SHAPES.items() for made, profile in shape.profiles.items()
+}
 #: The columns of `Sections.dimensions`.
 MOST_DIMENSIONS = max(len(shape.dimensions) for shape in SHAPES.values())

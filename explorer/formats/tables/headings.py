@@ -35,7 +35,7 @@ _UNITS: dict[str, tuple[float, Dimension]] = {
 _NO_SCALE = ("", "-", "1", "k", "c", "f", "°c", "°f")
 _BRACKETED = re.compile(r"(.+?)\s*[\[(]([^\[\]()]*)[\])]")
 _TRAILING = re.compile(r"(.+)[_ ]([^_ ]+)")
-_FACTOR = re.compile(r"(.*?[^\d^])\^?([234]?)")
+_FACTOR = re.compile(r"(.*?[^\d^])\^?([2346]?)")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def heading(text: str, layout: TableLayout) -> Heading | None:
     for pattern in (_BRACKETED, _TRAILING):
         match = pattern.fullmatch(text[:80])
         column = layout.spellings.get(fold(match[1])) if match else None
-        if match and column and (pattern is _BRACKETED or _normal(match[2]).rstrip("234") in _UNITS):
+        if match and column and (pattern is _BRACKETED or _normal(match[2]).rstrip("2346") in _UNITS):
             return Heading(column, _normal(match[2]))
     return None
 
@@ -79,7 +79,7 @@ def scale(found: Heading, wanted: Dimension | None, units: Units) -> float:
     """The factor that turns a column's numbers into the model's units."""
     if found.unit is None or found.unit in ("", "-"):
         return 1.0
-    angles = ("deg", "°") if found.column == "angle" else ("rad",)
+    angles = ("deg", "°") if found.column.endswith("angle") else ("rad",)
     size = 1.0
     powers = [0, 0, 0]
     for below, part in enumerate(found.unit.split("/")):

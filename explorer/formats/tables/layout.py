@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from explorer.catalogue.standard import LENGTH_POWERS
 from explorer.files.places import fold
-from explorer.model import schema
+from explorer.model import schema, stated_properties
 from explorer.model.combinations.rules import PARAMETERS
 from explorer.model.member_schema import ENDS, TAPER_POWERS
 from workers.structure import FREEDOMS
@@ -90,9 +89,10 @@ _SPREAD: dict[str, Dimension | None] = {
     "axes": None,
 }
 _MOVES = ("ux/dx/tx/x", "uy/dy/ty/y", "uz/dz/tz/z", *FREEDOMS[3:])
+_SPELLINGS = {"A": "A/area", "J": "J/It", "Iy": "Iy/Iyy/I", "Iz": "Iz/Izz"}
+_SPELLINGS |= {"Iw": "Iw/Cw", "Wy": "Wy/Wel_y", "Wz": "Wz/Wel_z"}
 _PROPERTIES: dict[str, Dimension | None] = {
-    {"A": "A/area", "J": "J/It", "Iy": "Iy/Iyy/I", "Iz": "Iz/Izz"}.get(name, name): (int(power), 0, 0)
-    for name, power in zip(schema.PROPERTIES, LENGTH_POWERS, strict=False)
+    _SPELLINGS.get(name, name): (power, 0, 0) for name, power in stated_properties.POWERS.items()
 }
 
 SETTINGS = TableLayout(
@@ -122,7 +122,8 @@ SECTIONS = TableLayout(
         _id("section"): None,
         "shape": None,
         "catalogue/catalog": None,
-        **dict.fromkeys(schema.DIMENSIONS, LENGTH),
+        **dict.fromkeys((*schema.DIMENSIONS, "r"), LENGTH),
+        "made": None,
         **_PROPERTIES,
         "round": None,
         "family": None,

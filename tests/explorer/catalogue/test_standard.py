@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from explorer import catalogue
-from explorer.catalogue.geometry import COLUMNS
 from workers.structure import Property
+
+COLUMNS = (Property.A, Property.J, Property.IY, Property.IZ, Property.WY, Property.WZ)
 
 
 # A, J, Iy, Iz, Wy and Wz as makers' tables print them, in cm, or in inches for American shapes.
@@ -49,13 +50,14 @@ def test_what_does_not_exist_is_not_found(name):
 def test_every_section_of_a_family_is_complete_and_found_by_its_name(family):
     sections = catalogue.family(family.lower())
     rows = np.array([section.properties(1.0) for section in sections])
-    assert len(sections) >= 18
+    assert len(sections) >= 14
     assert [catalogue.find(section.name).name for section in sections] == [s.name for s in sections]
     assert (rows[:, list(COLUMNS)] > 0).all()
     assert (np.diff(rows[:, Property.A]) >= 0).all()
-    assert (rows[:, Property.IY] >= rows[:, Property.IZ]).all()
+    assert family in ("WT", "HP") or (rows[:, Property.IY] >= rows[:, Property.IZ]).all()
+    assert np.isnan(rows).sum(axis=1).tolist() == [2] * len(rows)
     assert np.isnan(rows[:, [Property.AY, Property.AZ]]).all()
-    assert set(rows[:, Property.ROUND]) == {family in ("CHS", "HSS round", "Pipe")}
+    assert set(rows[:, Property.ROUND]) == {family.endswith(("CHS", "HSS round", "Pipe"))}
 
 
 def test_w_shapes_of_one_depth_are_a_family():

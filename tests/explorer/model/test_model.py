@@ -123,7 +123,7 @@ def test_modifiers_multiply_and_stated_properties_override():
         )
     )
     members = structure.members
-    assert_allclose(structure.sections.properties[1], [6, 9, 4.5, 2, 5, np.nan, 3, 2, 0])
+    assert_allclose(structure.sections.properties[1, :9], [6, 9, 4.5, 2, 5, np.nan, 3, 2, 0])
     assert_array_equal(members.modifiers[2], [10, 1, 0.25, 1, 1, 1])
     assert (members.density[2], members.vibrating_density[2]) == (7850, 15700)
     assert (members.unit_weight[2], members.line_mass[2]) == (0, 3)

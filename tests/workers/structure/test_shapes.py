@@ -17,7 +17,7 @@ def properties(shape, *dims):
     return SHAPES[shape].properties(np.array([dims]))[0]
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", SAMPLES)
 def test_properties_match_integration_over_the_outline(shape):
     dims, inside, width, depth = SAMPLES[shape]
     y, z = np.meshgrid(*[np.arange(-4.995, 5, 0.01)] * 2)
@@ -42,7 +42,7 @@ def test_torsion_of_tubes_and_plates():
     assert properties("i", 10, 12, 1, 1)[Property.J] == pytest.approx(30 / 3)
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", SAMPLES)
 def test_the_complex_step_gives_the_derivative(shape):
     dims = np.array(SAMPLES[shape][0], float)
     step, of = np.eye(len(dims)), SHAPES[shape].properties

@@ -39,7 +39,7 @@ class Area(NumericSizing):
             yield cls(name, domain, cls.start_from(domain, areas[members.section[rows]]), rows)
 
     def export(self, editor: ModelEditor, entry: float) -> None:
-        editor.state_section(self.targets, self.name, by_dimensions=False)
+        editor.state_section(self.targets, self.name)
 
     def quantity(self, structure: Structure) -> str:
         return "A"

@@ -53,7 +53,7 @@ class Size(NumericSizing):
             yield cls(name, domain, cls.start_from(domain, sections.dimensions[own, columns]), rows, columns)
 
     def export(self, editor: ModelEditor, entry: float) -> None:
-        editor.state_section(self.targets, self.name, by_dimensions=True)
+        editor.state_section(self.targets, self.name)
 
     def quantity(self, structure: Structure) -> str:
         shape = structure.sections.shapes[structure.members.section[self.targets[0]]]

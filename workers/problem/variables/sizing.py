@@ -158,10 +158,13 @@ def _check_shapes(entry_of: Mapping[SizingVariable, str], setter: Ints, structur
         rows = np.flatnonzero(has_shape[members.section])
         for corner in itertools.product((0, 1), repeat=len(shape.dimensions)):
             sizes = np.column_stack([bounds[end, rows, column] for column, end in enumerate(corner)])
-            for at in np.flatnonzero(~shape.valid(sizes)):
+            fits = shape.valid(sizes)
+            radii = sections.properties[members.section[rows], Property.R]
+            for at in np.flatnonzero(~(fits & shape.holds_radius(sizes, radii))):
+                rule = f"room for r = {radii[at]:g}" if fits[at] else shape.rule
                 pairs = zip(shape.dimensions, sizes[at], strict=True)
                 reached = ", ".join(f"{key} = {size:g}" for key, size in pairs)
                 member = members.ids[rows[at]]
-                cause = f"member {member!r} could get {reached}, but the shape {name} needs {shape.rule}"
+                cause = f"member {member!r} could get {reached}, but the shape {name} needs {rule}"
                 last_setter = list(entry_of.values())[setter[rows[at]].max()]
                 raise Invalid(cause, last_setter, "size")
