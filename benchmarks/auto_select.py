@@ -101,7 +101,8 @@ class _Groups:
             (np.ones(len(self.of_member)), (self.of_member, np.arange(len(self.of_member))))
         )
         #: (groups, options)
-        self.masses = (self.sums @ (structure.members.density * structure.lengths))[:, None] * self._areas
+        nominal = self._table[self._list, :, Property.A_NOMINAL]
+        self.masses = (self.sums @ (structure.members.density * structure.lengths))[:, None] * nominal
         self._beams = self.sums.indices[structure.members.is_beam[self.sums.indices]]
 
     def sections(self, chosen: Ints) -> Floats:

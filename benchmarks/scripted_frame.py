@@ -69,7 +69,7 @@ class ScriptedFrame:
         self._stiffness = self.unit_stiffness * np.nan_to_num(sections[:, RESISTING[: self.deformations]])
         self._matrix.V = cvxopt.matrix(self._scatter @ self._stiffness.ravel())
         cholmod.numeric(self._matrix, self._factor)
-        line_loads = self._line_loads + self._weights * sections[:, Property.A, None]
+        line_loads = self._line_loads + self._weights * sections[:, Property.A_NOMINAL, None]
         loads = self._nodal + (self._equivalent @ line_loads.reshape(len(line_loads), -1).T).T
         movements, forces = self.solve(loads)
         factors = self.structure.loads.factors

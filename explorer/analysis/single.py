@@ -18,6 +18,7 @@ from workers.problem import Goal, Problem, Solvers
 from workers.robustness import redundancy
 from workers.robustness.loss import Losses
 from workers.structure import FREEDOMS, Property
+from workers.structure.axes import turned_axes, turned_end_forces
 
 #: A local axis with a smaller share in the active freedoms is at right angles to them all.
 _PERPENDICULAR = 1e-12
@@ -70,7 +71,7 @@ def analyze(model: Model, modes: int = 0, eigensolver: str = "auto") -> Results:
         cases = _cases(model, analysis, goal) if goal.cases else {}
         loads = structure.loads
         return Results(
-            mass=float(members.density * structure.lengths @ mesh.properties[:, Property.A]),
+            mass=float(members.density * structure.lengths @ mesh.properties[:, Property.A_NOMINAL]),
             dofs=bench.vibration.engine.system.size if (members.divisions > 1).any() else mesh.system.size,
             indeterminacy=int(np.count_nonzero(solver.weights)) - mesh.system.size,
             nodes=structure.nodes.ids,
@@ -107,9 +108,9 @@ def _cases(model: Model, analysis: Analysis, goal: Goal) -> dict[str, CaseResult
     bends = members.is_beam[:, None] & deflects
     stress[:, (bends & np.isnan(mesh.properties[:, [Property.WY, Property.WZ]])).any(axis=1)] = np.nan
 
-    forces = response.end_forces()
+    forces = turned_end_forces(response.end_forces(), -members.turn)
     if model.dimension == 2:  # The local y axis of the embedding is the global Z axis, or its opposite.
-        turn = members.axes[:, 1, 2, None]
+        turn = turned_axes(members.axes, -members.turn)[:, 1, 2, None]
         forces[..., 1], forces[..., 5] = -turn * forces[..., 2], turn * forces[..., 4]
     axial = (forces[:, :, 1, 0] - forces[:, :, 0, 0]) / 2
     stretches = mesh.slot_rows[:, 0] >= 0

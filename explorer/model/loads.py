@@ -14,6 +14,7 @@ from explorer.model.member_loads import build_member_loads
 from explorer.model.names import Index
 from workers.arrays import Flags, Floats
 from workers.structure import FREEDOMS, Loads, Members, Nodes, Property
+from workers.structure.axes import turned_components
 
 
 def build_loads(document: Entries, nodes: Nodes, members: Members, active: Flags) -> Loads:
@@ -75,7 +76,7 @@ def build_loads(document: Entries, nodes: Nodes, members: Members, active: Flags
         gravity=gravity,
         stated=stated,
         on_members=stated.resolved(members.axes, document["dimension"] == 2),
-        strains=strains,
+        strains=turned_components(strains, members.turn) if members.turn.any() else strains,
     )
 
 

@@ -9,6 +9,7 @@ from explorer.model.load_schema import is_several
 from explorer.model.names import Index
 from workers.arrays import Flags
 from workers.structure import FREEDOMS, Members, StatedLoads
+from workers.structure.axes import turned_components
 
 
 def build_member_loads(document: Entries, members: Members, index: Index, active: Flags) -> StatedLoads:
@@ -32,12 +33,14 @@ def build_member_loads(document: Entries, members: Members, index: Index, active
                     in_local.append(load.get("axes") == "local")
 
     case_of, member_of = np.array(owners, dtype=np.int64).reshape(-1, 2).T
+    is_local = np.array(in_local, dtype=bool)
+    turn = members.turn[member_of] * is_local
     stated = StatedLoads(
         case=case_of,
         member=member_of,
         span=np.array(spans).reshape(-1, 2),
-        size=np.array(sizes).reshape(-1, 2, 2, 3),
-        is_local=np.array(in_local, dtype=bool),
+        size=turned_components(np.array(sizes).reshape(-1, 2, 2, 3), turn[:, None, None]),
+        is_local=is_local,
     )
     in_global = stated.in_global(members.axes, dimension == 2)
     local = stated.in_local(members.axes, dimension == 2)

@@ -12,8 +12,8 @@ from explorer.model.sections import Section, SectionLibrary, extras, section_tab
 from explorer.model.substructures import substructure_levels
 from explorer.model.units import Units
 from workers.arrays import Flags, Floats, Ints
-from workers.structure import FREEDOMS, Members, Nodes, Sections
-from workers.structure.axes import member_axes, without_length
+from workers.structure import FREEDOMS, Members, Nodes, Property, Sections
+from workers.structure.axes import member_axes, turned_axes, without_length
 
 #: The local freedom that each name stands for. A plane member's own x–z plane is the model's plane.
 _LOCAL = {3: {name: at for at, name in enumerate(FREEDOMS)}, 2: {"ux": 0, "uy": 2, "rz": 4, "ry": 4}}
@@ -52,11 +52,18 @@ def build_members(
     density = np.nan_to_num(density)
     vibrates = document.get("mass_source", {}).get("members", True)
     z_axis = np.array([member.get("z_axis", (np.nan,) * 3) for member in table.values()], dtype=float)
+    ids = tuple(table)
+    is_beam = np.array([member["type"] == "beam" for member in table.values()])
+    turn = np.array([entry.properties[Property.TURN] for entry in used])[section] * is_beam
+    for row in np.flatnonzero(turn).tolist():
+        with within("members", ids[row], "releases"):
+            releases[row] = _in_both_planes(releases[row], document["dimension"])
     members = Members(
-        ids=tuple(table),
+        ids=ids,
         ends=ends,
-        is_beam=np.array([member["type"] == "beam" for member in table.values()]),
-        axes=_axes(table, nodes, ends, z_axis, document["dimension"]),
+        is_beam=is_beam,
+        axes=turned_axes(_axes(table, nodes, ends, z_axis, document["dimension"]), turn),
+        turn=turn,
         z_axis=z_axis,
         releases=releases,
         acts=np.array([ACTS[member.get("acts", "both")] for member in table.values()], dtype=np.int64),
@@ -128,6 +135,19 @@ def _releases(member: Entries, dimension: int) -> Flags:
         if (start[shear] or end[shear]) and start[moment] and end[moment]:
             cause = f"{names[shear]} and both {names[moment]} are released, so it is free to swing"
             raise Invalid(cause, "releases")
+    return released
+
+
+def _in_both_planes(released: Flags, dimension: int) -> Flags:
+    """The releases (2, 6) of a beam whose principal axes are turned: only those that suit any axes."""
+    if dimension == 2:
+        return np.asarray(released[:, [0, 2, 2, 3, 4, 4]])
+    for y, z in ((1, 2), (4, 5)):
+        if (released[:, y] != released[:, z]).any():
+            raise Invalid(
+                f"the section's principal axes are turned, so {FREEDOMS[y]} and {FREEDOMS[z]} can only be "
+                "released together"
+            )
     return released
 
 

@@ -26,7 +26,7 @@ from explorer.model.schema import clean_model
 from explorer.model.sections import SectionLibrary
 from explorer.model.units import Units
 from workers.arrays import Ints
-from workers.structure import FREEDOMS, Property, Structure
+from workers.structure import FREEDOMS, Structure
 from workers.warning import CodedWarning, coded
 
 
@@ -87,9 +87,6 @@ def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, 
     active = space.mask(document.get("freedoms", space.PLANE_FREEDOMS if plane else FREEDOMS))
     nodes = build_nodes(document, Index("node", document["nodes"]), active)
     members, sections = build_members(document, nodes, library, groups)
-    for row in np.flatnonzero(members.is_beam & (sections.properties[members.section, Property.TURN] != 0)):
-        cause = "a beam whose principal axes are turned is not supported"
-        raise Invalid(cause, "members", members.ids[row], "section")
     everyone = np.arange(len(members.ids))
     if lack := shortfall(members, demands(members, active), everyone, sections.properties[members.section]):
         row, key, what = lack

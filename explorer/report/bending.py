@@ -10,6 +10,7 @@ import numpy as np
 from workers.arrays import Floats
 from workers.mechanics.element import PLANES
 from workers.structure import Property, Structure
+from workers.structure.axes import turned_axes, turned_components
 
 #: Where the offsets are given. With the two ends, they fix the quartic that the page draws.
 STATIONS = np.array([0.25, 0.5, 0.75])
@@ -29,12 +30,14 @@ def offsets(structure: Structure, movements: Floats, end_forces: Floats | None =
     members = structure.members
     beams = np.flatnonzero(structure.members.is_beam)
     axes = members.axes[beams]
+    turn = members.turn[beams]
     length = structure.lengths[beams]
     ends = movements[members.ends[beams]].reshape(len(beams), 2, 2, 3)
     local = np.einsum("bij,bekj->beki", axes, ends).reshape(len(beams), 2, 6)
     load = np.zeros((len(beams), 3)) if end_forces is None else -end_forces[beams, :, :3].sum(axis=1)
     if structure.vertical == 1:  # A plane model's second force is a quarter turn from x, along ± local z.
-        load = np.outer(-load[:, 1] * axes[:, 1, 2], [0, 0, 1])
+        load = np.outer(-load[:, 1] * turned_axes(axes, -turn)[:, 1, 2], [0, 0, 1])
+    load = turned_components(load, turn)
 
     xi = STATIONS
     result = np.zeros((len(beams), len(STATIONS), 3))

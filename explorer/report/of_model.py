@@ -59,7 +59,7 @@ def _takeoff(model: Model) -> list[Json]:
     members = model.structure.members
     sections = model.structure.sections
     lengths = model.structure.lengths
-    masses = members.density * lengths * sections.properties[members.section, Property.A]
+    masses = members.density * lengths * sections.properties[members.section, Property.A_NOMINAL]
     count, length, mass = (np.bincount(members.section, weights) for weights in (None, lengths, masses))
     return [
         {"section": sections.names[at], "count": int(count[at]), "length": length[at], "mass": mass[at]}

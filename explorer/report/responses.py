@@ -115,7 +115,7 @@ def _mode(model: Model, results: Results, mode: int) -> Json:
     structure = model.structure
     members = model.structure.members
     shape = _shape(model, results.mode_shapes[mode])
-    areas = structure.sections.properties[members.section, Property.A]
+    areas = structure.sections.properties[members.section, Property.A_NOMINAL]
     mass = (members.vibrating_density * areas + members.line_mass) @ structure.lengths
     mass += structure.nodes.masses[:, :3].max(axis=1).sum()
     return {

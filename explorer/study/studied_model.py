@@ -69,7 +69,7 @@ class StudiedModel:
 
     def check_section(self, members: Ints, section: SectionView) -> None:
         beams = members[self.structure.members.is_beam[members]]
-        own = self.structure.sections.properties[self.structure.members.section[beams], Property.TURN]
+        own = self.structure.members.turn[beams]
         turn = section.properties[Property.TURN]
         for at in np.flatnonzero(abs(own - turn) > _SAME_TURN):
             raise Invalid(

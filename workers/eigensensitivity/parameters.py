@@ -58,6 +58,7 @@ def _rates(analysis: Analysis, parameter: Parameter) -> ParameterRates:
     else:
         values = sections[:, _OF_SECTION[name]]
         properties[:, _OF_SECTION[name]] = 1
+        properties[:, Property.A_NOMINAL] = (name == "A") * sections[:, Property.A_NOMINAL] / values
     directions = Directions(np.arange(2), np.zeros_like(place), place, properties, presence)
     rates = matrix_rates(vibration, Sensitivity(analysis, directions))
     rates = replace(rates, stiffness=rates.stiffness * (name != "density"), mass=rates.mass * (name != "E"))

@@ -46,7 +46,7 @@ class LoadedMembers:
 
     def amplitudes(self, properties: Numbers) -> Numbers:
         """The size of each pattern on each member, (patterns, k)."""
-        return self._loads.amplitudes(self.members, properties[:, Property.A])
+        return self._loads.amplitudes(self.members, properties[:, Property.A_NOMINAL])
 
     def deformations(self, properties: Numbers) -> Numbers:
         """(cases, k, slots): e₀ of the basic systems."""
@@ -59,7 +59,7 @@ class LoadedMembers:
         rows = self._on_rows
         primary, shear = self.elasticity.compliances(properties)
         each = rows.bending * primary.take(rows.at) + rows.shear * shear.take(rows.at)
-        each[self._loads.is_weight] *= properties[:, Property.A].take(rows.member)
+        each[self._loads.is_weight] *= properties[:, Property.A_NOMINAL].take(rows.member)
         return np.asarray(self.mix @ each)
 
     @cached_property

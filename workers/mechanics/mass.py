@@ -76,7 +76,8 @@ class Mass:
         structure = self.mesh.structure
         density = structure.members.vibrating_density[members]
         polar = np.nan_to_num(properties[:, Property.IY] + properties[:, Property.IZ])
-        moving = density * properties[:, Property.A] + structure.members.line_mass[members]
+        polar *= properties[:, Property.A_NOMINAL] / properties[:, Property.A]
+        moving = density * properties[:, Property.A_NOMINAL] + structure.members.line_mass[members]
         return np.asarray(
             np.array([moving, density * polar]) * structure.lengths[members] * structure.mass_scale
         )

@@ -2,7 +2,7 @@
 
 On a segment the axial force and the moments are cubics in ξ. So is the stress at any one fibre, and its
 peak is at an end or at a root of a quadratic. A section with corners has four fibres to try. For a round
-one, the fibre and the place are improved in turn until neither moves.
+one, the fibre and the place are improved in turn until neither moves. An unsymmetric one lists its own.
 """
 
 import math
@@ -19,6 +19,12 @@ Cubic = tuple[float, float, float, float]
 Stresses = tuple[Cubic, Cubic, Cubic]
 #: A stress, its ξ, and the weights of the three `Stresses` at its fibre.
 Peak = tuple[float, float, float, float, float]
+
+#: The column of a table of sections that holds 1 for a round one, 0 for four corners, or `UNSYMMETRIC`.
+OUTLINE = 3
+UNSYMMETRIC = -1.0
+#: From this column on, an unsymmetric section has the weights of the two bending stresses at each fibre.
+FIRST_FIBRE = 5
 
 _NOTHING, _NO_PEAK = (0.0, 0.0, 0.0, 0.0), (-np.inf, 0.0, 0.0, 0.0, 0.0)
 _MOST_TURNS = 500
@@ -57,8 +63,8 @@ def peaks(
 
     States have forces `q` and load patterns `mix`. Segments have their slots' `rows` of q (-1 for none)
     and `shapes`, their `span`, `basic` forces, `unit_weight`, `scales` (3,) on the three stresses, and an
-    `entry` of `table`, whose columns are 1/A, 1/Wy, 1/Wz, whether it is round, and A. Unless it is empty,
-    `where` (states, g, 4) gets ξ and the weights of the axial and the two bending stresses at the peak.
+    `entry` of `table`, whose columns are 1/A, 1/Wy, 1/Wz, its `OUTLINE`, and the area that has weight.
+    Unless it is empty, `where` (states, g, 4) gets ξ and the weights of the three stresses at the peak.
     """
     acting = np.empty(mix.shape[1], np.uint64)
     for i in range(len(rows)):
@@ -93,7 +99,9 @@ def peaks(
             low, high, is_round = span[i, 0], span[i, 1], bends and table[section, 3] > 0.5
             best = _higher(_at(stresses, low, sign, is_round), _at(stresses, high, sign, is_round))
             curved = _curved(n) or _curved(y) or _curved(z)
-            if curved and _ceiling(stresses, low, high, sign, is_round) > best[0]:
+            if bends and table[section, OUTLINE] == UNSYMMETRIC:
+                best = _listed_peak(stresses, table[section, FIRST_FIBRE:], sign, low, high)
+            elif curved and _ceiling(stresses, low, high, sign, is_round) > best[0]:
                 between = (
                     _round_peak(stresses, sign, low, high) if is_round else _peak(stresses, sign, low, high)
                 )
@@ -130,6 +138,21 @@ def _peak(stresses: Stresses, sign: int, low: float, high: float) -> Peak:
             xi = _crest(stresses, axial, y, z, low, high)
             if low < xi < high:
                 best = _higher(best, _at(stresses, xi, sign, False))
+    return best
+
+
+@kernel
+def _listed_peak(stresses: Stresses, weights: Floats, sign: int, low: float, high: float) -> Peak:
+    """The highest stress at any of an unsymmetric section's fibres."""
+    best = _NO_PEAK
+    for axial in (1.0, -1.0):
+        if axial * sign < 0:
+            continue
+        for fibre in range(0, len(weights), 2):
+            y, z = axial * weights[fibre], axial * weights[fibre + 1]
+            stress = _plus(_plus(_plus(_NOTHING, axial, stresses[0]), y, stresses[1]), z, stresses[2])
+            for xi in (low, high, _crest(stresses, axial, y, z, low, high)):
+                best = _higher(best, (_value(stress, xi), xi, axial, y, z))
     return best
 
 

@@ -31,8 +31,9 @@ class SteppedMembers:
         place = directions.place
         #: (P,) the member of each pair
         self.members = mesh.scope.members[place]
-        #: (P, 9) stepped
-        self.properties = design.properties[place] + 1j * STEP * np.nan_to_num(directions.properties)
+        #: (P, `Property`) stepped
+        self.properties: Numbers = np.empty(directions.properties.shape, complex)
+        _step(design.properties, place, directions.properties, self.properties)
         #: (P,) stepped
         self.presence = design.present[place] + 1j * STEP * directions.presence
         #: (P, slots)
@@ -50,7 +51,7 @@ class SteppedMembers:
     @cached_property
     def amplitudes(self) -> Numbers:
         """The stepped size of each load pattern, (patterns, P)."""
-        return self.mesh.span_loads.amplitudes(self.members, self.properties[:, Property.A])
+        return self.mesh.span_loads.amplitudes(self.members, self.properties[:, Property.A_NOMINAL])
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,3 +165,12 @@ def _clamping(
                 bending[p, member[e], slot[e]] * primary[e] + shearing[p, member[e], slot[e]] * shear[e]
             )
             out[p, e] = stiffness[e].real * (amplitudes[p, pair[e]] * per_amplitude).imag / STEP
+
+
+@sparse_kernel
+def _step(sections: Floats, place: Ints, rates: Floats, out: Numbers) -> None:
+    """Fill `out` with the sections at `place`, after a complex step along their known rates."""
+    for pair in range(len(place)):
+        for column in range(out.shape[1]):
+            rate = rates[pair, column]
+            out[pair, column] = complex(sections[place[pair], column], 0.0 if np.isnan(rate) else STEP * rate)

@@ -57,7 +57,9 @@ class Response:
         """What the members' own loads put on their nodes, in local axes, (cases, m, 2, 6)."""
         mesh = self.mesh
         present = mesh.present(self.variant.design)
-        amplitudes = mesh.span_loads.amplitudes(np.arange(len(present)), self.properties[:, Property.A])
+        amplitudes = mesh.span_loads.amplitudes(
+            np.arange(len(present)), self.properties[:, Property.A_NOMINAL]
+        )
         each = (amplitudes * present)[:, :, None, None] * mesh.span_loads.local
         return np.tensordot(self.loading.cases.mix, each, 1)
 

@@ -34,15 +34,17 @@ class TotalMass(Metric):
         scope = self.mesh.scope.members
         per_area = np.zeros(len(self.structure.lengths))
         per_area[self.members] = (self.per_volume * self.structure.lengths)[self.members]
-        return float(np.delete(per_area * self.mesh.properties[:, Property.A], scope).sum()), per_area[scope]
+        return float(
+            np.delete(per_area * self.mesh.properties[:, Property.A_NOMINAL], scope).sum()
+        ), per_area[scope]
 
     def compute(self, analysis: Analysis) -> Floats:
         constant, per_area = self._parts
         design = analysis.design
-        return np.array([constant + per_area @ (design.properties[:, Property.A] * design.present)])
+        return np.array([constant + per_area @ (design.properties[:, Property.A_NOMINAL] * design.present)])
 
     def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
-        areas = slope(sensitivity.properties[:, Property.A] * sensitivity.presence)
+        areas = slope(sensitivity.properties[:, Property.A_NOMINAL] * sensitivity.presence)
         _, per_area = self._parts
         rates = (per_area[sensitivity.directions.place] * areas) @ sensitivity.by_direction
         return np.tile(rates, (len(which), 1))

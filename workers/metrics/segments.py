@@ -7,10 +7,9 @@ import numpy as np
 
 from workers.arrays import Flags, Floats, Ints
 from workers.compiled import kernel
-from workers.mechanics.peaks import peaks
+from workers.mechanics.peaks import FIRST_FIBRE, OUTLINE, UNSYMMETRIC, peaks
 
-#: The columns of a *capacity table*: three factors on the axial force and the moments, then these.
-ROUND = 3
+#: A *capacity table* is the table of `peaks`. This column holds the area that has weight.
 AREA = 4
 #: The force that each slot adds to: the axial force, nothing (the torque), and the two moments.
 SLOT_FORCE = np.array([0, 0, 1, 1, 2, 2])
@@ -66,7 +65,7 @@ class CriticalSections:
     weight_forces: Floats  #: (r, 3) those of its weight, per area
     fibre: Floats  #: (r, 3) how much each of the three stresses counts at the worst fibre
     scales: Floats  #: (r, 3)
-    capacities: Floats  #: (r, 5) rows of a capacity table
+    capacities: Floats  #: (r, columns) rows of a capacity table
 
     @classmethod
     def find(
@@ -149,5 +148,11 @@ def _stresses(forces: Floats, weights: Floats, table: Floats, index: Ints, sign:
             if bends:
                 y = (forces[i, 1] + area * weights[i, 1]) * table[s, 1]
                 z = (forces[i, 2] + area * weights[i, 2]) * table[s, 2]
-                stress += np.sqrt(y * y + z * z) if table[s, ROUND] > 0.5 else abs(y) + abs(z)
+                if table[s, OUTLINE] == UNSYMMETRIC:
+                    stress = 0.0
+                    for fibre in range(FIRST_FIBRE, table.shape[1], 2):
+                        at_fibre = axial + table[s, fibre] * y + table[s, fibre + 1] * z
+                        stress = max(stress, sign * at_fibre if sign else abs(at_fibre))
+                else:
+                    stress += np.sqrt(y * y + z * z) if table[s, OUTLINE] > 0.5 else abs(y) + abs(z)
             out[i, option] = max(stress, 0.0)

@@ -10,6 +10,7 @@ from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Numbers, Sparse
 from workers.complex_step import slope
 from workers.mechanics.response import Response
+from workers.metrics.fibres import followed, stacked, with_fibres
 from workers.metrics.member_check import Demands, MemberCheck
 from workers.metrics.metric import Locations, StaticMetric
 from workers.metrics.needs import Need, section_moduli
@@ -74,8 +75,9 @@ class Stress(StaticMetric, MemberCheck):
 
     def capacities(self, properties: Floats) -> Floats:
         """The capacity table of some sections."""
-        parts = self.factors(properties), properties[:, [Property.ROUND, Property.A]]
-        return np.ascontiguousarray(np.hstack(parts))  # in one order, so that kernels are compiled once
+        parts = self.factors(properties), properties[:, [Property.ROUND, Property.A_NOMINAL]]
+        table = with_fibres(np.hstack(parts), properties) if self._bends else np.hstack(parts)
+        return np.ascontiguousarray(table)  # in one order, so that kernels are compiled once
 
     def value(self, analysis: Analysis) -> float:
         """The worst piece, without the others where that saves time."""
@@ -142,8 +144,8 @@ class Stress(StaticMetric, MemberCheck):
         # The member's own section also enters directly: through the factors, and through its weight.
         at, pair = sensitivity.pairs_of(sections.members)
         stepped = sensitivity.properties[pair]
-        forces = sections.forces[at] + sections.weight_forces[at] * stepped[:, [Property.A]]
-        rates = (slope(forces * self.factors(stepped)) * sections.fibre[at]).sum(axis=1)
+        forces = sections.forces[at] + sections.weight_forces[at] * stepped[:, [Property.A_NOMINAL]]
+        rates = slope(forces * self.factors(stepped) * followed(sections.fibre[at], stepped)).sum(axis=1)
         rates *= sections.members[at] != response.lost
         np.add.at(gradient, (at, sensitivity.directions.direction[pair]), rates)
         return gradient
@@ -171,18 +173,22 @@ class Stress(StaticMetric, MemberCheck):
         return self.mesh.system.rows[self._read]
 
     @cached_property
+    def _bends(self) -> bool:
+        return bool(self.segments.scales[:, 1:].any())
+
+    @cached_property
     def _fixed_table(self) -> Floats:
         return self.capacities(self.structure.sections.properties)
 
     def _table(self, design: Design) -> Floats:
-        return np.vstack([self.capacities(design.properties) * design.present[:, None], self._fixed_table])
+        return stacked(self.capacities(design.properties) * design.present[:, None], self._fixed_table)
 
     @cached_property
     def _bars(self) -> PlainBars | None:
         """The shortcut, if every item is one axial force times one factor."""
         segments = self.segments
         loaded = self.bench.cases.mix[self.cases].any() and segments.basic[:, :, 0].any()
-        if loaded or (segments.rows[:, 0] < 0).any() or segments.scales[:, 1:].any():
+        if loaded or (segments.rows[:, 0] < 0).any() or self._bends:
             return None
         return PlainBars(self.mesh, segments, self._read, self._fixed_table, self.sign)
 

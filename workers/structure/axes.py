@@ -3,6 +3,7 @@
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints
+from workers.structure.principal import in_turned_axes
 
 #: Directions are parallel if the sine between them is below this.
 PARALLEL = 1e-6
@@ -44,3 +45,22 @@ def member_axes(start: Floats, end: Floats, z_axis: Floats, is_plane: bool) -> t
     x = unit(end - start)
     default = np.cross([0.0, 0.0, 1.0], x) if is_plane else default_z(x)
     return right_handed_axes(x, np.where(np.isnan(z_axis), default, z_axis))
+
+
+def turned_axes(axes: Floats, turn: Floats) -> Floats:
+    """Axes (m, 3, 3) turned about x, from y towards z, by (m,) radians."""
+    return np.ascontiguousarray(turned_components(axes.mT, turn[:, None]).mT) if turn.any() else axes
+
+
+def turned_components(vectors: Floats, turn: Floats) -> Floats:
+    """Local vectors (..., 3) in axes that are turned about x by `turn` (...)."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.stack([x, *in_turned_axes(y, z, turn)], axis=-1)
+
+
+def turned_end_forces(forces: Floats, turn: Floats) -> Floats:
+    """Members' end forces (..., m, 2, 6) in axes that are turned by (m,) radians."""
+    if not turn.any():
+        return forces
+    vectors = forces.reshape(*forces.shape[:-1], 2, 3)
+    return turned_components(vectors, turn[:, None, None]).reshape(forces.shape)

@@ -33,7 +33,8 @@ class StatedLoads(ReadOnly):
     case: Ints  #: (k,) load case
     member: Ints  #: (k,)
     span: Floats  #: (k, 2) as in `MemberLoads`
-    size: Floats  #: (k, 2, 2, 3) by end of the span, force or moment, and axis
+    #: (k, 2, 2, 3) by end of the span, force or moment, and axis. A local one is in `Members.axes`.
+    size: Floats
     is_local: Flags  #: (k,)
 
     @property

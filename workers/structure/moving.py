@@ -6,7 +6,7 @@ import numpy as np
 
 from workers.arrays import Floats, Ints
 from workers.errors import AnalysisError
-from workers.structure.axes import member_axes, without_length
+from workers.structure.axes import member_axes, turned_axes, without_length
 from workers.structure.structure import Structure
 
 
@@ -25,6 +25,7 @@ def moved(structure: Structure, coordinates: Floats) -> Structure:
     refuse(without_length(start, end), "has zero length")
     axes, undefined = member_axes(start, end, members.z_axis, structure.is_plane)
     refuse(np.flatnonzero(undefined), "is parallel to its z_axis")
+    axes = turned_axes(axes, members.turn)
 
     has_moved = (coordinates != structure.nodes.coordinates).any(axis=1)[members.ends].any(axis=1)
     refuse(np.flatnonzero(has_moved & members.has_load_mass), "would change the masses of the mass source")

@@ -40,7 +40,9 @@ class Members(ReadOnly):
     ids: tuple[str, ...]
     ends: Ints  #: (m, 2) nodes
     is_beam: Flags  #: (m,)
-    axes: Floats  #: (m, 3, 3) local x, y and z as rows
+    axes: Floats  #: (m, 3, 3) local x, y and z as rows. A beam's y and z are its section's principal axes.
+    #: (m,) radians about x, from the axes that the model draws the member in to `axes`; 0 for a truss member
+    turn: Floats
     z_axis: Floats  #: (m, 3) the side that the model puts local z on; NaN where it leaves that to the default
     #: (m, 2, 6) released local freedoms at each end; none for a truss member. They leave the member
     #: stable: no translation at both ends, and no shear release beside both moments of its plane.

@@ -96,7 +96,7 @@ class FrameAssignments:
         material = self._makeups[at].material
         own = self._modifiers.get(self._frames.names[at], {}).get("weight", 1.0)
         factor = self._definitions[name].number("WMod", 1.0) * own
-        area = section_properties(self.sections[name], 1.0)[Property.A]
+        area = section_properties(self.sections[name], 1.0)[Property.A_NOMINAL]
         return float(self._materials.used[material]["weight"] * area * factor)
 
     def native(self, pieces: list[list[Piece]], loading: FrameLoading, mass_unit: float | None) -> Entries:

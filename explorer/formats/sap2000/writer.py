@@ -21,6 +21,7 @@ from explorer.model.sections import extras
 from explorer.model.supports import is_skew
 from workers.arrays import Floats
 from workers.structure import FREEDOMS, Property
+from workers.structure.axes import turned_axes
 
 #: The version whose table and field names are written.
 _VERSION = "20.0.0"
@@ -131,7 +132,7 @@ def _add_frames(draft: ExportDraft, model: Model, materials: dict[str, str]) -> 
     sections = model.structure.sections
     draft.check_names("member", members.ids)
     default = default_frame_axes(members.axes[:, 0])
-    up = members.axes[:, 2]
+    up = turned_axes(members.axes, -members.turn)[:, 2]
     angles = np.degrees(np.arctan2((up * default[:, 2]).sum(axis=1), (up * default[:, 1]).sum(axis=1)))
     releases = members.releases.copy()
     releases[~members.is_beam, :, 3:] = True
@@ -171,7 +172,7 @@ def _add_frames(draft: ExportDraft, model: Model, materials: dict[str, str]) -> 
                 "mass", 1
             )
             from_weight = members.vibrating_density[at] - members.density[at] * mass_factor * own_mass
-            line_mass += max(from_weight, 0.0) * sections.properties[members.section[at], Property.A]
+            line_mass += max(from_weight, 0.0) * sections.properties[members.section[at], Property.A_NOMINAL]
         if line_mass:
             draft.add(sap.LINE_MASSES, Frame=name, MassPerLen=line_mass * draft.mass)
 

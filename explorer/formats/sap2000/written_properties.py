@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from explorer.files.values import Entries
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.draft import ExportDraft
@@ -10,6 +12,7 @@ from explorer.model import Model
 from explorer.model.schema import MODIFIERS, PROPERTIES
 from explorer.model.sections import Section, section_properties
 from workers.structure import Property
+from workers.structure.principal import drawn_moments
 
 #: Steel's Poisson's ratio, for a material that states none: SAP2000 needs one.
 _USUAL_POISSON = 0.3
@@ -77,12 +80,20 @@ def add_sections(draft: ExportDraft, model: Model) -> dict[str, str]:
         factors = dict(zip(MODIFIERS, section.extras, strict=False)) | {
             k: 0.0 for k in ("Az", "Ay") if not known[k]
         }
+        for key in ("mass", "weight"):
+            factors[key] *= float(section.properties[Property.A_NOMINAL]) / known["A"]
+        product = {}
+        if section.properties[Property.TURN]:
+            known["Iy"], known["Iz"], iyz = np.nan_to_num(drawn_moments(section.properties)).tolist()
+            known["Wy"] = known["Wz"] = 0.0
+            product = {"I23": -iyz}  # Its axis 3 is -y.
         draft.add(
             sap.SECTIONS,
             SectionName=name,
             Material=material,
             **_outline(section, known),
             **{field: known[key] for key, field in sap.PROPERTIES.items()},
+            **product,
             S33=known["Wy"],
             S22=known["Wz"],
             FromFile=False,
@@ -97,7 +108,7 @@ def _outline(section: Section, known: dict[str, float]) -> Entries:
     SAP2000 recomputes a shape's properties, so a section with stated ones must be General.
     """
     entries = section.entries
-    stated = {key for key in PROPERTIES if key in entries}
+    stated = {key for key in PROPERTIES if key in entries} | ({"r"} if entries.get("r") else set())
     if "shape" in entries:
         plain = section_properties({key: x for key, x in entries.items() if key not in stated}, 1.0)
         usual = shear_areas(entries, known["A"]) | {"J": plain[Property.J]}

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Self, cast
 
 import numpy as np
@@ -20,6 +21,10 @@ from workers.structure import Property
 #: The weights on the logarithms of A, J, Iy and Iz by which sections are alike. Area and strong axis
 #: decide, with I at half weight since it goes with A².
 _LIKENESS = (1, 0, 0.5, 0)
+#: The outer dimensions by which a family can be narrowed.
+_SIZES = {"depth": Property.H, "width": Property.B}
+#: Sizes within this ratio differ only by the round-off of a change of units.
+_SAME_SIZE = 1 + 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,8 @@ class SectionChoice(SizingVariable):
 
     @classmethod
     def form(cls, checks: Checks) -> Form:
-        families = checks.record({"family": checks.names}, ["family"])
+        ends = checks.record({"low": checks.positive, "high": checks.positive}, [])
+        families = checks.record({"family": checks.names, **dict.fromkeys(_SIZES, ends)}, ["family"])
 
         def sections(value: object) -> Entries | list[str]:
             return families(value) if isinstance(value, Mapping) else checks.names(value)
@@ -71,18 +77,26 @@ class SectionChoice(SizingVariable):
         draft.properties[at] = self.properties[entries.astype(np.int64)]
 
     def rates(self, draft: Draft, entries: Floats, columns: Ints) -> Rates:
+        columns = self._with_mass(columns)
         target = np.repeat(np.arange(len(entries)), len(columns))
         column = np.tile(columns, len(entries))
         properties = np.zeros((len(target), len(Property)))
         properties[np.arange(len(target)), column] = draft.properties[target, column]
+        if Property.A_NOMINAL not in columns:
+            properties[:, Property.A_NOMINAL] = properties[:, Property.A]
         return Rates(column, target, properties, np.zeros(len(target)))
 
     def coordinates(self, entries: Floats, columns: Ints) -> Floats:
-        return np.asarray(self.properties[:, columns][entries.astype(np.int64)])
+        return np.asarray(self.properties[:, self._with_mass(columns)][entries.astype(np.int64)])
 
     def candidates(self, draft: Draft, entries: Floats) -> Candidates:
         """The list itself, however many members choose from it."""
         return Candidates(self.properties, entries.astype(np.int64))
+
+    def _with_mass(self, columns: Ints) -> Ints:
+        """Mass has a direction of its own if some option's is not that of its area."""
+        follows_area = np.array_equal(self.properties[:, Property.A], self.properties[:, Property.A_NOMINAL])
+        return columns if follows_area else np.append(columns, Property.A_NOMINAL)
 
 
 def _listed(given: Entries | list[str], sections: SectionSource) -> list[SectionView]:
@@ -91,12 +105,30 @@ def _listed(given: Entries | list[str], sections: SectionSource) -> list[Section
     if isinstance(given, dict):
         with within("family"):
             options += dict.fromkeys(option for name in given["family"] for option in sections.family(name))
+        for size in _SIZES:
+            if size in given:
+                with within(size):
+                    options = _narrowed(options, size, given[size])
     else:
         for position, name in enumerate(given):
             if (option := sections.get(name, position)) in options:
                 raise Invalid(f"{name!r} and {given[options.index(option)]!r} are the same section", position)
             options.append(option)
     return sorted(options, key=lambda option: option.properties[Property.A])
+
+
+def _narrowed(options: list[SectionView], size: str, ends: Entries) -> list[SectionView]:
+    """The options whose depth or width lies between `low` and `high`."""
+    sizes = np.array([option.properties[_SIZES[size]] for option in options])
+    for at in np.flatnonzero(np.isnan(sizes)):
+        raise Invalid(f"the section {options[at].name!r} has no 'shape', so its {size} is not known")
+    kept = (sizes >= ends.get("low", 0) / _SAME_SIZE) & (sizes <= ends.get("high", np.inf) * _SAME_SIZE)
+    if not kept.any():
+        raise Invalid(
+            f"no section is left: their {size}s lie between {sizes.min():g} and {sizes.max():g}, "
+            "in the model's units"
+        )
+    return list(compress(options, kept))
 
 
 def _check_options(options: Sequence[SectionView], members: Ints, model: ModelView) -> None:

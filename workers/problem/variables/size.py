@@ -13,7 +13,7 @@ from workers.problem.forms import Checks, Entries, Form
 from workers.problem.variables.sizing import NumericSizing
 from workers.problem.variables.variable import Declaration
 from workers.problem.views import ModelEditor, ModelView
-from workers.structure import Structure
+from workers.structure import Profile, Property, Structure
 from workers.structure.shapes import SHAPES
 
 
@@ -49,6 +49,7 @@ class Size(NumericSizing):
             used, which = np.unique(own, return_inverse=True)
             with within("size", dimension):
                 used_columns = [model.dimension_column(sections.names[row], dimension) for row in used]
+                _check_turn(rows, dimension, model.structure)
             columns = np.array(used_columns, dtype=np.int64)[which]
             yield cls(name, domain, cls.start_from(domain, sections.dimensions[own, columns]), rows, columns)
 
@@ -68,3 +69,15 @@ class Size(NumericSizing):
     def assign(self, draft: Draft, at: Ints, values: Numbers) -> None:
         draft.dimensions[at, self.columns] = values
         draft.resized[at] = True
+
+
+def _check_turn(rows: Ints, dimension: str, structure: Structure) -> None:
+    """Refuse a size that would turn a beam's principal axes, which all designs share."""
+    sections = structure.sections.properties[structure.members.section[rows]]
+    is_angle = sections[:, Property.PROFILE] == Profile.ANGLE
+    keeps_turn = (dimension == "t") & (sections[:, Property.H] == sections[:, Property.B])
+    for row in rows[structure.members.is_beam[rows] & is_angle & ~keeps_turn]:
+        raise Invalid(
+            f"it would turn the principal axes of the beam {structure.members.ids[row]!r}, which a variable "
+            "cannot change; of an angle that is a beam, only the t of equal legs can vary"
+        )
