@@ -10,7 +10,6 @@ C and K are those of the response's `Tangent`, which may differ from case to cas
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +20,7 @@ from workers.arrays import Floats, Ints, Numbers, Sparse
 from workers.compiled import sparse_kernel
 from workers.complex_step import slope
 from workers.linalg.products import Scatter, dense_product, scaled_rows, times
+from workers.mechanics.functionals import Functionals as Functionals
 from workers.mechanics.loading import LoadedMembers
 from workers.mechanics.pseudo_loads import PseudoLoads, SteppedMembers
 from workers.mechanics.response import Response
@@ -30,21 +30,6 @@ from workers.reanalysis.solver import BLOCK
 
 #: No member is taken to provide less of the stiffness that it is strained against.
 _LEAST_PARTICIPATION = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class Functionals:
-    """r sums on_u · u + on_q · q of a response, each in one case."""
-
-    case: Ints  #: (r,)
-    on_u: Sparse  #: (r, n), including what `on_q` sees of u
-    on_q: Sparse | None = None  #: (r, rows)
-
-    def combined(self, weights: Floats) -> "Functionals":
-        """Their weighted sum, as one functional for each case. It takes one adjoint solve a case."""
-        cases, row = np.unique(self.case, return_inverse=True)
-        sums = sp.csr_array((weights, (row, np.arange(len(row)))), shape=(len(cases), len(row)))
-        return Functionals(cases, sums @ self.on_u, None if self.on_q is None else sums @ self.on_q)
 
 
 class Sensitivity(SteppedMembers):

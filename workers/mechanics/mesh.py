@@ -1,23 +1,29 @@
 """The mesh: a structure's freedoms and rows in one geometry, for all the designs of a scope at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar, cast
 
 import numpy as np
 import scipy.sparse as sp
 
 from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.linalg.products import compact
-from workers.mechanics.element import Elasticity, local_rows, slot_shapes
+from workers.mechanics.element import Elasticity, local_rows, slot_shapes, to_global
 from workers.mechanics.freedoms import Freedoms, support_range
 from workers.mechanics.joints import Idle, Joints
 from workers.mechanics.numbering import Numbering
 from workers.mechanics.rows import RowTable, scatter_to_nodes
 from workers.mechanics.span_loads import SpanLoads
+from workers.mechanics.spans import SpanFinder, Spans
+from workers.mechanics.strands import Strands
 from workers.mechanics.system import System, kinematic_weights, longest_at_nodes, nodal_trace
 from workers.mechanics.transformation import Transformation, diaphragm_leaders
 from workers.problem.design import Design, Scope
 from workers.structure import Structure
+
+Part = TypeVar("Part")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,7 @@ class Mesh:
         """`like` is the same structure and scope in another geometry, whose numbering is then shared."""
         self.structure = structure
         self.scope = scope
+        self._parts: dict[object, object] = {}
         self.shapes = slot_shapes(structure)
         self.span_loads = SpanLoads(structure, self.shapes)
         self._elasticity = Elasticity.of(structure, self.shapes, scope.members)
@@ -117,6 +124,41 @@ class Mesh:
         if len(freedoms.idling_nodes):
             of_ground[freedoms.holding(self.idle(design, freedoms.idling_nodes).held)] = np.inf
         return Variant(design, np.concatenate([of_slots[self._elasticity.exists], of_ground]), grounded)
+
+    def sections(self, design: Design) -> Floats:
+        """A design's sections, for all members."""
+        properties = self.properties.copy()
+        properties[self.scope.members] = design.properties
+        return properties
+
+    def spans(self, design: Design, lost: int = -1) -> Spans:
+        """A design's spans, without the member `lost` if that is one."""
+        present = self.present(design)
+        if lost >= 0:
+            present[lost] = False
+        return self.span_finder.spans(present, self.supports(design))
+
+    def part(self, kind: Callable[["Mesh"], Part]) -> Part:
+        """What `kind` makes of the mesh. It is made once."""
+        if kind not in self._parts:
+            self._parts[kind] = kind(self)
+        return cast(Part, self._parts[kind])
+
+    @cached_property
+    def span_finder(self) -> SpanFinder:
+        return SpanFinder(self.structure)
+
+    @cached_property
+    def strands(self) -> Strands:
+        return Strands(self.structure, self.shapes, self.slot_rows)
+
+    @cached_property
+    def chords(self) -> Sparse:
+        """(2m, 6N) the `Strands.chord_rows` per nodal movement."""
+        members = np.arange(len(self.shapes)).repeat(2)
+        return self.nodal_rows(
+            members, to_global(self.strands.chord_rows(), self.structure.members.axes[members])
+        )
 
     @cached_property
     def properties(self) -> Floats:

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
-from workers.arrays import Floats
+from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.errors import AnalysisError
 from workers.lazy import cached_property
 from workers.linalg.products import compact, times
 from workers.mechanics.element import to_global
+from workers.mechanics.functionals import Functionals, sparse_rows
 from workers.mechanics.loading import Loading
 from workers.mechanics.mesh import Mesh, Variant
 from workers.mechanics.tangent import Tangent
@@ -25,6 +27,8 @@ class Response:
     u: Floats  #: (cases, n)
     d: Floats  #: (cases, rows) elastic deformations
     lost: int = -1  #: a member that the design has, but this response is without
+    #: (cases, 2m, terms) the geometric shears h of `workers.mechanics.legendre`; None in first order
+    shears: Floats | None = None
 
     @property
     def mesh(self) -> Mesh:
@@ -48,9 +52,35 @@ class Response:
     @cached_property
     def properties(self) -> Floats:
         """The design's sections, (m, 9)."""
-        properties = self.mesh.properties.copy()
-        properties[self.mesh.scope.members] = self.variant.design.properties
-        return properties
+        return self.mesh.sections(self.variant.design)
+
+    @cached_property
+    def present(self) -> Flags:
+        """The members (m,) that the design has, and that are not lost."""
+        present = self.mesh.present(self.variant.design)
+        if self.lost >= 0:
+            present[self.lost] = False
+        return present
+
+    def functionals(
+        self, case: Ints, on_u: Sparse | None = None, on_q: Sparse | None = None, on_h: Sparse | None = None
+    ) -> Functionals:
+        """The functionals with these weights on u, q and h, each taken apart from the others."""
+        rows = self.mesh.system.rows
+        on_u = sp.csr_array((len(case), rows.shape[1])) if on_u is None else on_u
+        if on_q is not None:
+            on_q = compact(on_q)
+            on_d = on_q.copy()
+            on_d.data *= self.tangent.weights_at(np.repeat(case, np.diff(on_q.indptr)), on_q.indices)
+            on_u = on_u + on_d @ rows
+        return Functionals(case, compact(on_u), on_q, on_h)
+
+    def on_shears(self, strands: Ints, weights: Floats) -> Sparse:
+        """`Functionals.on_h`, from `weights` (r, ..., terms) on the shears of `strands` (r, ...)."""
+        terms = self.mesh.strands.terms
+        return sparse_rows(
+            terms * strands[..., None] + np.arange(terms), weights, 2 * len(self.present) * terms
+        )
 
     @cached_property
     def passed_on(self) -> Floats:
@@ -83,6 +113,10 @@ class Response:
         rows = np.arange(len(mesh.row_member))
         of_rows = self.q[:, rows, None, None] * mesh.local_rows(rows)
         np.add.at(forces.swapaxes(0, 1), mesh.row_member, of_rows.swapaxes(0, 1))
+        if self.shears is not None:
+            strands = mesh.strands
+            of_chords = (self.shears[:, :, 0] * strands.lengths)[:, :, None, None] * strands.chord_rows()
+            forces += of_chords[:, 0::2] + of_chords[:, 1::2]
         return forces
 
     def nodal_loads(self) -> Floats:

@@ -36,8 +36,12 @@ class Segments:
 
     member: Ints  #: (g,) rising
     span: Floats  #: (g, 2) in ξ
-    #: (g, patterns, 3, 4) the basic system's axial force and two moments, by power of ξ
-    forces: Floats
+    channels: Floats  #: (g, patterns, 4, 4) the basic system's N, T, My and Mz, by power of ξ
+
+    @cached_property
+    def forces(self) -> Floats:
+        """(g, patterns, 3, 4) the channels without the torque."""
+        return np.ascontiguousarray(self.channels[:, :, [0, 2, 3]])
 
 
 class SpanLoads:
@@ -133,7 +137,7 @@ class SpanLoads:
         )
         where = segment, terms.pattern[term], terms.channel[term]
         np.add.at(forces, where, terms.coefficient[term, None] * expanded)
-        return Segments(member, np.column_stack([start, end]), np.ascontiguousarray(forces[:, :, [0, 2, 3]]))
+        return Segments(member, np.column_stack([start, end]), forces)
 
 
 def _with_weights(structure: Structure, loaded: Ints, directions: Ints) -> MemberLoads:

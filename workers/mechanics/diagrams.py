@@ -1,0 +1,146 @@
+"""The internal forces anywhere along members, in any response.
+
+Places are segments of `SpanLoads.segments` and a ξ on the member. The six *forces* are N, Vy, Vz, T, My and
+Mz. N is positive in tension, and a moment where it curves the member towards its +z (My) or +y (Mz), so that
+Vz = dMy/dx and Vy = dMz/dx. A truss member has the moments of a simple span, which its stiffness ignores.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from workers.arrays import Floats, Ints
+from workers.mechanics.functionals import Functionals, sparse_rows
+from workers.mechanics.legendre import TERMS
+from workers.mechanics.mesh import Mesh
+from workers.mechanics.response import Response
+from workers.structure import Property
+
+N, VY, VZ, T, MY, MZ = range(6)
+
+#: The *channel* (N, T, My or Mz) that each slot adds to, and that gives each force.
+_SLOT_CHANNELS = np.array([0, 1, 2, 2, 3, 3])
+_FORCE_CHANNELS = np.array([0, 3, 2, 1, 2, 3])
+_IS_SHEAR = np.isin(np.arange(6), (VY, VZ))
+
+#: Lobatto's points, at which a segment's cubic meets the P-δ moment. Between them it is within 0.3 % of it.
+_FITTED_AT = (1 + np.array([-1, -(0.2**0.5), 0.2**0.5, 1])) / 2
+
+
+class Diagrams:
+    """The forces on each segment as cubics in ξ. `mesh.part(Diagrams)` gives a mesh's own."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self._mesh = mesh
+        self.segments = mesh.span_loads.segments
+        shapes = mesh.shapes
+        #: (m, slots, 4, 4) the cubic in each channel, per force of each slot
+        self._of_slots = np.zeros((*shapes.shape[:2], 4, 4))
+        for slot in range(shapes.shape[1]):
+            s, a = shapes[:, slot].T
+            self._of_slots[:, slot, _SLOT_CHANNELS[slot], :2] = np.column_stack([s - a, 2 * a])
+
+    def segment_at(self, member: Ints, xi: Floats) -> Ints:
+        """The segment of each member that holds ξ; at a point load, the one after it."""
+        starts = 2 * self.segments.member + self.segments.span[:, 0]
+        return np.searchsorted(starts, 2 * member + np.clip(xi, 0, 1), side="right") - 1
+
+    def cubics(self, response: Response, cases: Ints, segments: Ints) -> Floats:
+        """(cases, g, 4, 4): N, T, My and Mz by power of ξ, on every one of `segments` in every case."""
+        members = self.segments.member[segments]
+        amplitudes = self._mesh.span_loads.amplitudes(members, response.properties[members, Property.A])
+        basic = self.segments.channels[segments].swapaxes(0, 1) * amplitudes[:, :, None, None]
+        cubics = np.tensordot(response.loading.cases.mix[cases], basic, 1)
+        q = response.q[cases][:, self._mesh.slot_rows[members]].swapaxes(0, 1)
+        of_slots = q @ self._of_slots[members].reshape(len(members), q.shape[2], 16)
+        cubics += of_slots.swapaxes(0, 1).reshape(cubics.shape)
+        if response.shears is not None:
+            cubics[:, :, 2:] += self.geometric_cubics(response.shears[cases], segments).transpose(2, 0, 1, 3)
+        return np.asarray(cubics * response.present[members, None, None])
+
+    def geometric_cubics(self, shears: Floats, segments: Ints) -> Floats:
+        """(g, 2, states, 4): the P-δ moments of geometric `shears` (states, 2m, terms), by power of ξ."""
+        own = shears[:, self._strands(segments)].transpose(1, 2, 0, 3)
+        return np.ascontiguousarray(own @ self.of_shears[segments])
+
+    def forces(self, response: Response, case: Ints, segment: Ints, xi: Floats) -> Floats:
+        """(..., 6) at places and in cases that broadcast against each other."""
+        case, segment, xi = np.broadcast_arrays(case, segment, xi)
+        member = self.segments.member[segment]
+        is_weight = self._mesh.span_loads.is_weight
+        cubics = self._basic(response, case, segment, ~is_weight)
+        weights = self._mesh.span_loads.amplitudes(
+            member.ravel(), response.properties[member.ravel(), Property.A]
+        )
+        if is_weight.any():
+            cubics += self._basic(response, case, segment, is_weight) * weights[-1].reshape(*case.shape, 1, 1)
+        q = response.q[case[..., None], self._mesh.slot_rows[member]]
+        cubics += np.einsum("...s,...scp->...cp", q, self._of_slots[member])
+        if response.shears is not None:
+            shears = response.shears[case[..., None], self._strands(segment)]
+            cubics[..., 2:, :] += np.einsum("...ak,...akp->...ap", shears, self.of_shears[segment])
+        return self.evaluate(cubics, segment, xi) * response.present[member, None]
+
+    def weight_forces(self, response: Response, case: Ints, segment: Ints, xi: Floats) -> Floats:
+        """(..., 6) the part of `forces` that a weight of 1 per length gives the member's basic system."""
+        case, segment, xi = np.broadcast_arrays(case, segment, xi)
+        return self.evaluate(
+            self._basic(response, case, segment, self._mesh.span_loads.is_weight), segment, xi
+        )
+
+    def evaluate(self, cubics: Floats, segment: Ints, xi: Floats) -> Floats:
+        """The forces (..., 6) that `cubics` (..., 4, 4) give at ξ."""
+        return np.asarray((cubics[..., _FORCE_CHANNELS, :] * self._powers(segment, xi)).sum(axis=-1))
+
+    def functionals(
+        self, response: Response, case: Ints, segment: Ints, xi: Floats, weights: Floats
+    ) -> Functionals:
+        """r sums, each in its `case` (r,), of the forces at places (r, k) times `weights` (r, k, 6).
+
+        They leave out the basic systems, which the response does not move: see `weight_forces`.
+        """
+        member = self.segments.member[segment]
+        on_forces = self._powers(segment, xi) * (weights * response.present[member, None])[..., None]
+        on_cubics = np.einsum("fc,rkfp->rkcp", np.eye(4)[_FORCE_CHANNELS], on_forces)
+        on_slots = np.einsum("rkcp,rkscp->rks", on_cubics, self._of_slots[member])
+        on_q = sparse_rows(self._mesh.slot_rows[member], on_slots, response.d.shape[1])
+        if response.shears is None:
+            return response.functionals(case, on_q=on_q)
+        on_shears = np.einsum("rkap,rkatp->rkat", on_cubics[:, :, 2:], self.of_shears[segment])
+        return response.functionals(
+            case, on_q=on_q, on_h=response.on_shears(self._strands(segment), on_shears)
+        )
+
+    @cached_property
+    def of_shears(self) -> Floats:
+        """(g, 2, terms, 4) the cubic that stands for the moment of each term of the geometric shear."""
+        strands = self._mesh.strands
+        low, high = self.segments.span.T
+        # The cubic through four points is the remainder after division by the quartic with those roots.
+        quartic = np.zeros((len(low), 5))
+        quartic[:, 0] = 1
+        for share in _FITTED_AT:
+            quartic = np.roll(quartic, 1, axis=1) - (low + share * (high - low))[:, None] * quartic
+        remainders = np.zeros((len(low), TERMS + 1, 5))
+        remainders[:, 0, 0] = 1
+        for power in range(TERMS):
+            raised = np.roll(remainders[:, power], 1, axis=1)
+            remainders[:, power + 1] = raised - raised[:, 4:] * quartic
+        moments = strands.geometric_moments(self._strands(np.arange(len(low))).ravel())
+        return np.asarray(
+            moments.reshape(-1, 2, TERMS, TERMS + 1)[:, :, : strands.terms] @ remainders[:, None, :, :4]
+        )
+
+    def _strands(self, segment: Ints) -> Ints:
+        return np.asarray(2 * self.segments.member[segment][..., None] + np.arange(2))
+
+    def _basic(self, response: Response, case: Ints, segment: Ints, patterns: Floats) -> Floats:
+        mix = (response.loading.cases.mix * patterns)[case]
+        return np.asarray(np.einsum("...p,...pcq->...cq", mix, self.segments.channels[segment]))
+
+    def _powers(self, segment: Ints, xi: Floats) -> Floats:
+        """(..., 6, 4) what each force takes of its channel's coefficients."""
+        powers = np.asarray(xi)[..., None] ** np.arange(4)
+        lengths = self._mesh.structure.lengths[self.segments.member[segment]]
+        slopes = np.roll(powers, 1, axis=-1) * np.arange(4) / lengths[..., None]
+        return np.where(_IS_SHEAR[:, None], slopes[..., None, :], powers[..., None, :])

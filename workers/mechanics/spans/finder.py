@@ -1,0 +1,156 @@
+"""The spans of each design of a structure."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workers.arrays import Flags, Floats, Ints
+from workers.lazy import cached_property
+from workers.mechanics.element import PLANES
+from workers.mechanics.spans.holds import anchored_ends, continuations, directly_held
+from workers.mechanics.spans.runs import CANTILEVER, LOOSE, SPANNING, carried, walk
+from workers.structure import Structure
+
+#: Runs may rest on one another so many deep. Beyond that, every joint is taken to hold.
+_MOST_TIERS = 16
+
+#: The layouts whose spans are kept.
+_REMEMBERED = 8
+
+#: A direction with a smaller share in the active freedoms lies across a plane model.
+_NEGLIGIBLE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """The r spans of one layout. A truss member, or an absent one, is a span of its own in each plane."""
+
+    order: Ints  #: (2m,) the strands, span by span, from the first end of each to its last
+    span: Ints  #: (m, 2) of each member in each plane
+    is_reversed: Flags  #: (m, 2) the member points against its span
+    length: Floats  #: (r,)
+    is_held: Flags  #: (r, 2) at the first and the last end. One of them always is
+    stated: Floats  #: (m, 3) as `Members.stated_lengths`
+    #: The same cut further where two spans cross and either may carry the other; None if none do.
+    bays: "Spans | None" = None
+
+    @cached_property
+    def is_cantilever(self) -> Flags:
+        return np.asarray(~self.is_held.all(axis=1))
+
+    @cached_property
+    def buckling_lengths(self) -> Floats:
+        """(m, 3) about y, about z and lateral-torsional: as stated, or the span, or twice a cantilever."""
+        return self._unless_stated(self.length * (1 + self.is_cantilever))
+
+    @cached_property
+    def system_lengths(self) -> Floats:
+        """As `buckling_lengths`, but a cantilever counts once: for an analysis that has its sway in it."""
+        return self._unless_stated(self.length)
+
+    def _unless_stated(self, lengths: Floats) -> Floats:
+        return np.where(np.isnan(self.stated), lengths[self.span[:, [0, 1, 1]]], self.stated)
+
+
+class SpanFinder:
+    """Finds spans from geometry, hinges and supports. Sections and loads play no part.
+
+    A point is held by a support or a diaphragm, or by the axial force of a member that leads to one.
+    Spans between such points then hold the beams that rest on them, tier by tier, and cantilevers do so last.
+    """
+
+    def __init__(self, structure: Structure) -> None:
+        self._structure = structure
+        members = structure.members
+        self._nodes = members.ends.ravel().copy()
+        self._at_nodes = np.argsort(self._nodes, kind="stable")
+        self._first = np.searchsorted(self._nodes[self._at_nodes], np.arange(len(structure.nodes.ids) + 1))
+        self._axes = np.array(members.axes)
+        self._node_axes = np.array(structure.nodes.axes)
+        #: (m, 2, 3) the direction in which each member bends in each plane
+        self.across = np.ascontiguousarray(members.axes[:, [2, 1]])
+        #: (m, 2) the model has freedoms in that direction
+        self.moves = np.abs(self.across) @ structure.active[:3] > _NEGLIGIBLE
+        releases = members.releases.reshape(-1, 6)
+        moves = np.repeat(self.moves, 2, axis=0)
+        self._slides = np.ascontiguousarray(releases[:, [plane[1] for plane in PLANES]] & moves)
+        self._hinged = np.ascontiguousarray(releases[:, [plane[2] for plane in PLANES]] & moves)
+        self._unknown = np.nonzero(~moves)
+        normals = np.append(structure.nodes.diaphragm_normals, -1)[structure.nodes.diaphragm, None]
+        self._in_diaphragm = (normals >= 0) & (normals != np.arange(3))
+        self._known: dict[bytes, Spans] = {}
+
+    def spans(self, present: Flags, supports: Floats) -> Spans:
+        """The spans with the members `present` (m,) and `supports` (N, 6). The last few are remembered."""
+        if not self._structure.members.is_beam.any():
+            return self._of_bars
+        restrained = ((supports[:, :3] > 0) | self._in_diaphragm) & self._structure.active[:3]
+        clamped = ((supports > 0) & self._structure.active)[:, 3:].any(axis=1)
+        key = np.packbits(np.concatenate([present, restrained.ravel(), clamped])).tobytes()
+        spans = self._known.pop(key, None) or self._find(present, np.ascontiguousarray(restrained), clamped)
+        self._known[key] = spans
+        if len(self._known) > _REMEMBERED:
+            del self._known[next(iter(self._known))]
+        return spans
+
+    @cached_property
+    def _of_bars(self) -> Spans:
+        strands = np.arange(len(self._nodes))
+        return Spans(
+            order=strands,
+            span=strands.reshape(-1, 2),
+            is_reversed=np.zeros((len(strands) // 2, 2), bool),
+            length=np.repeat(self._structure.lengths, 2),
+            is_held=np.ones((len(strands), 2), bool),
+            stated=self._structure.members.stated_lengths,
+        )
+
+    def _find(self, present: Flags, restrained: Flags, clamped: Flags) -> Spans:
+        members = self._structure.members
+        joints = self._nodes, self._first, self._at_nodes
+        is_beam = members.is_beam & present
+        anchored = anchored_ends(*joints, np.array(present), restrained.any(axis=1))
+        following = continuations(*joints[1:], self._axes, is_beam, self._hinged | self._slides)
+        holders = np.array(members.acts), anchored, self._node_axes, restrained
+        held = directly_held(*joints, self._axes, is_beam, *holders)
+        end, plane = self._unknown
+        held[end, plane] = held[end, 1 - plane]
+        can_be_held = ~self._slides | np.repeat(~is_beam, 2)[:, None]
+        held &= can_be_held
+        held &= held.ravel()[following] | (following < 0)
+        is_joint = np.bincount(members.ends[present].ravel(), minlength=len(clamped))[self._nodes] > 1
+        beams = np.bincount(members.ends[is_beam].ravel(), minlength=len(clamped))
+        takes_moment = ((beams > 1) | clamped)[self._nodes, None] & ~self._hinged
+        for _ in range(_MOST_TIERS):
+            spans, points = self._walk(following, held)
+            ranks = _ranks(spans, takes_moment.ravel()[points])
+            carrier = carried(*joints, self.across, held, spans.span.ravel(), ranks) * can_be_held
+            own = np.repeat(ranks[spans.span], 2, axis=0)
+            rests = (carrier == SPANNING) & (own != SPANNING)
+            if not rests.any():
+                rests = (carrier == CANTILEVER) & (own == LOOSE)
+            if not rests.any():  # What nothing is seen to carry is held by whatever joins its ends.
+                may_rest = is_joint[points // 2] | ~spans.is_held.any(axis=1, keepdims=True)
+                rests.flat[points[may_rest & (ranks == LOOSE)[:, None]]] = True
+                rests &= ~held
+            if not rests.any():
+                doubtful = (carrier == SPANNING) & (own == SPANNING)
+                return replace(
+                    spans, bays=self._walk(following, held | doubtful)[0] if doubtful.any() else None
+                )
+            held |= rests | (rests.ravel()[following] & (following >= 0))
+        spans, points = self._walk(following, held)
+        return replace(spans, is_held=np.ones_like(spans.is_held))
+
+    def _walk(self, following: Ints, held: Flags) -> tuple[Spans, Ints]:
+        """The spans and their end points."""
+        order, span, is_reversed, points, length = walk(following, held, self._structure.lengths)
+        stated = self._structure.members.stated_lengths
+        is_held = held.ravel()[points]
+        return Spans(order, span.reshape(-1, 2), is_reversed.reshape(-1, 2), length, is_held, stated), points
+
+
+def _ranks(spans: Spans, takes_moment: Flags) -> Ints:
+    """How each span can carry others, given which of its ends (r, 2) can pass on a moment."""
+    is_clamped = (spans.is_held & takes_moment).any(axis=1)
+    return np.where(spans.is_cantilever, np.where(is_clamped, CANTILEVER, LOOSE), SPANNING)
