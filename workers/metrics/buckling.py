@@ -13,6 +13,7 @@ from workers.metrics.metric import Locations, StaticMetric
 from workers.metrics.needs import second_moment
 from workers.metrics.options import Option
 from workers.metrics.stress import Stress
+from workers.metrics.worst_peak import Screening
 from workers.problem.design import Design
 from workers.problem.variables import Candidates
 from workers.sensitivity import Sensitivity
@@ -34,6 +35,10 @@ class AxialCompression(Stress):
 
     def scales(self, members: Ints) -> Floats:
         return np.outer(self.structure.members.acts[members] <= 0, _AXIAL_ONLY)
+
+    def screened(self, analysis: Analysis, gains: Floats) -> float:
+        """The greatest of the pieces, each times the gain of its item."""
+        return self._screening.worst(analysis, self._table(analysis.design), gains)
 
 
 class Buckling(StaticMetric, MemberCheck):
@@ -68,6 +73,13 @@ class Buckling(StaticMetric, MemberCheck):
 
     def locate_items(self, item: Ints) -> Locations:
         return self.force.locate_items(item)
+
+    def value(self, analysis: Analysis) -> float:
+        """The worst piece, without the others where that saves time."""
+        screens = analysis.response.is_linear and Screening.pays(len(self.cases), self.items)
+        if not screens or analysis.is_refined or analysis.knows(self):
+            return super().value(analysis)
+        return self.force.screened(analysis, self._of_items(analysis.design))
 
     def readings(self, response: Response) -> Floats:
         return self.force.readings(response)
@@ -110,9 +122,9 @@ class Buckling(StaticMetric, MemberCheck):
         return np.asarray(np.pi**2 * members.elastic_modulus * members.modifiers[:, _INERTIAS].min(axis=1))
 
     def _of_items(self, design: Design, lost: int = -1) -> Floats:
-        members = self.force.segments.members
         properties = self.mesh.sections(design)
-        return self.per_force(np.arange(len(properties)), self.lengths(design, lost), properties)[members]
+        per_force = self.per_force(np.arange(len(properties)), self.lengths(design, lost), properties)
+        return per_force[self.force.segments.members]
 
 
 class EulerDemands(Demands):

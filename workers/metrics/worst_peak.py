@@ -91,8 +91,8 @@ class Screening:
     def pays(cases: int, segments: int) -> bool:
         return cases >= _MANY_CASES and cases * segments >= _MANY_PIECES
 
-    def worst(self, analysis: Analysis, table: Floats) -> float:
-        """The highest peak of a design with this capacity table."""
+    def worst(self, analysis: Analysis, table: Floats, gains: Floats | float = 1.0) -> float:
+        """The highest peak of a design with this capacity table, each times its segment's gain."""
         segments = self._segments
         response = analysis.response
         forces = analysis.once(
@@ -102,16 +102,19 @@ class Screening:
         least, greatest = forces
         geometry = self._rows, segments.shapes, segments.span, segments.scales, segments.entry
         bounds = ceilings(least, greatest, self._ranges, *geometry, table, self._sign)
+        gains = np.broadcast_to(gains, len(bounds))
+        bounds *= gains
         count = min(_LIKELIEST, len(bounds))
         likeliest = np.argpartition(bounds, -count)[-count:]
-        level = self._highest(response, table, likeliest)
+        level = self._highest(response, table, gains, likeliest)
         bounds[likeliest] = 0
         rivals = np.flatnonzero(~(bounds <= level))
-        return float(np.maximum(level, self._highest(response, table, rivals)))
+        return float(np.maximum(level, self._highest(response, table, gains, rivals)))
 
-    def _highest(self, response: Response, table: Floats, items: Ints) -> float:
+    def _highest(self, response: Response, table: Floats, gains: Floats, items: Ints) -> float:
         if not len(items):
             return 0.0
         rows = self._rows[items].ravel()
         forces = response.d.take(rows, axis=1)[self._cases] * response.tangent.weights[rows]
-        return float(self._segments.take(items).gathered().peaks(forces, self._mix, table, self._sign).max())
+        found = self._segments.take(items).gathered().peaks(forces, self._mix, table, self._sign)
+        return float((found * gains[items]).max())
