@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 
 from explorer.model import model_from_document
 from explorer.study import study_from_documents
@@ -164,3 +165,45 @@ def grid_frame(bays=(2, 2), storeys=3, **more):
     return document(
         points, members, dict.fromkeys(number[..., 0].ravel().tolist(), "fixed"), load_cases=loads, **more
     )
+
+
+def assert_consistent(study, designs, methods=("auto", "woodbury", "ldl", "skyline", "condense")):
+    """Every method scores the designs as the models that they are exported to score. Gives the values."""
+    from explorer.study.design_document import design_document
+    from workers.evaluator import Evaluator
+    from workers.problem import Solvers
+
+    evaluators = [Evaluator(study.problem, Solvers(method=method)) for method in methods]
+    goals = {key: study.document[key] for key in ("objectives", "constraints")}
+    found = []
+    for x in designs:
+        exported = design_document(study.model, study.problem, np.array(x, float))
+        idle = {"members": [next(iter(exported["members"]))], "optional": True}
+        problem = study_from_documents({"variables": {"idle": idle}, **goals}, exported).problem
+        fresh = Evaluator(problem, Solvers(method="refactor")).score(problem.start)
+        assert fresh.status == "ok", fresh.reason
+        for evaluator in evaluators:
+            score = evaluator.score(np.array(x, float))
+            assert score.values == pytest.approx(fresh.values, rel=1e-6), score.reason
+        found.append(fresh.values)
+    return np.array(found)
+
+
+def assert_gradients(problem, x, variables):
+    """The gradient of each goal's worst piece by some continuous variables, against central differences."""
+    from workers.analysis import Analysis
+    from workers.evaluator import Evaluator
+    from workers.problem import Solvers
+    from workers.sensitivity import Sensitivity
+
+    evaluator = Evaluator(problem, Solvers(eigensolver="lanczos", frequency_tolerance=1e-12))
+    analysis = Analysis(evaluator.bench, x)
+    sensitivity = Sensitivity(analysis, evaluator.bench.space.directions(x, variables))
+    steps = 1e-5 * np.diag(x)[variables]
+    around = [[Analysis(evaluator.bench, x + sign * step) for sign in (1, -1)] for step in steps]
+    for metric in evaluator.metrics:
+        worst = np.argsort(-metric.side * metric.pieces(analysis))[:1]
+        differences = [(metric.pieces(up) - metric.pieces(down))[worst[0]] / 2e-5 for up, down in around]
+        found = metric.gradient(sensitivity, worst)[0]
+        scale = abs(metric.pieces(analysis)[worst[0]])
+        assert found == pytest.approx(differences, rel=1e-5, abs=1e-6 * scale), metric.goal.name

@@ -23,6 +23,7 @@ from workers.reanalysis.engine import Reanalysis
 from workers.reanalysis.solver import Solver
 from workers.reanalysis.statics import LINEAR, StaticAnalysis
 from workers.structure.moving import moved
+from workers.structure.panels.loading import spread
 
 Result = TypeVar("Result")
 
@@ -83,14 +84,23 @@ class Workbench(Memo):
     def for_design(self, design: Design) -> "Workbench":
         """The workbench with the design's geometry. Raises `AnalysisError` if that is degenerate."""
         own = self.mesh.structure.nodes.coordinates
-        if design.coordinates is own or np.array_equal(design.coordinates, own):
+        is_drawn = design.coordinates is own or np.array_equal(design.coordinates, own)
+        missed = self._missing_under_panels(design, is_drawn)
+        if is_drawn and not missed:
             return self
-        key = design.coordinates.tobytes()
+        key = design.coordinates.tobytes() + missed
         bench = self._moved.pop(key, None) or _MovedWorkbench(self, design)
         self._moved[key] = bench
         if len(self._moved) > _KEPT_GEOMETRIES:
             del self._moved[next(iter(self._moved))]
         return bench
+
+    def _missing_under_panels(self, design: Design, is_drawn: bool) -> bytes:
+        """The absent members that panels could rest on. Without them, the others have other loads."""
+        if (panels := self.mesh.structure.panels) is None:
+            return b""
+        absent = self.mesh.scope.members[~design.present]
+        return (absent[panels.may_carry[absent]] if is_drawn else absent).tobytes()
 
     @cached_property
     def cases(self) -> Cases:
@@ -112,7 +122,10 @@ class Workbench(Memo):
 
 
 class _MovedWorkbench(Workbench):
-    """The workbench of a geometry with moved nodes. It shares all that follows from connectivity alone."""
+    """The workbench for moved nodes, or for panels that have lost members.
+
+    It shares all that follows from connectivity alone.
+    """
 
     def __init__(self, drawn: Workbench, start: Design) -> None:
         self._drawn = drawn
@@ -123,7 +136,11 @@ class _MovedWorkbench(Workbench):
         self.mode_count = drawn.mode_count
         self._cases = drawn._cases
         self._demand = drawn._demand
-        structure = moved(drawn.mesh.structure, start.coordinates)
+        structure = drawn.mesh.structure
+        if not np.array_equal(start.coordinates, structure.nodes.coordinates):
+            structure = moved(structure, start.coordinates)
+        if structure.panels and not start.present.all():
+            structure = spread(structure, structure.panels, drawn.mesh.present(start))
         self._set_up(Mesh(structure, drawn.space.scope, like=drawn.mesh), start)
 
     def for_design(self, design: Design) -> Workbench:

@@ -18,6 +18,7 @@ CODES = {
     "load_across_truss": "model",
     "material": "model",
     "mass_source": "model",
+    "panel": "model",
     "mechanism": "model",
     "unused_case": "study",
     "load_leaves": "study",

@@ -15,6 +15,16 @@ from workers.structure import Structure
 KEYS = ("mass_source", "load_cases")
 
 
+def mass_per_force(structure: Structure, document: Entries) -> Floats:
+    """(load cases,) the mass that an upward force in each stands for."""
+    loads = structure.loads
+    index = Index("load case", loads.names)
+    factors = np.zeros(len(loads.gravity))
+    for name, factor in document.get("mass_source", {}).get("load_cases", {}).items():
+        factors += factor * loads.factors[index.row(name, *KEYS, name)]
+    return -factors / Units(**document["units"]).weight_of_mass
+
+
 def with_load_masses(structure: Structure, document: Entries) -> tuple[Structure, Ints]:
     """Adds the mass source's load cases to the masses.
 
@@ -28,9 +38,7 @@ def with_load_masses(structure: Structure, document: Entries) -> tuple[Structure
     members = structure.members
     loads = structure.loads
     up = structure.vertical
-    index = Index("load case", loads.names)
-    factors = sum(factor * loads.factors[index.row(name, *KEYS, name)] for name, factor in chosen.items())
-    per_force = -np.asarray(factors) / Units(**document["units"]).weight_of_mass
+    per_force = mass_per_force(structure, document)
 
     on = loads.on_members
     upwards = np.where(on.direction < 3, members.axes[on.member, on.direction % 3, up], 0.0)

@@ -61,6 +61,7 @@ def build_members(
     members = Members(
         ids=ids,
         ends=ends,
+        offsets=np.zeros((len(table), 2, 3)),
         is_beam=is_beam,
         axes=turned_axes(_axes(table, nodes, ends, z_axis, document["dimension"]), turn),
         turn=turn,

@@ -22,6 +22,7 @@ from explorer.model.members import build_members
 from explorer.model.names import Index, member_groups
 from explorer.model.nodes import build_nodes
 from explorer.model.own_catalogues import inline_catalogues
+from explorer.model.panels import unsupported_panels, with_panel_loads
 from explorer.model.schema import clean_model
 from explorer.model.sections import SectionLibrary
 from explorer.model.units import Units
@@ -66,8 +67,10 @@ def build_model(found: Document, folder: Path | None) -> Model:
         plain = written_out(document)
         skipped = idle_thermal_cases(plain)
         cases = {name: case for name, case in document.get("load_cases", {}).items() if name not in skipped}
-        structure = _structure(plain | {"load_cases": cases}, library, groups)
+        plain = plain | {"load_cases": cases}
+        structure = _structure(plain, library, groups)
         structure, lumped = mass_source.with_load_masses(structure, document)
+        structure = with_panel_loads(structure, plain)
     states_units = any(fold(str(key)) == "units" for key in mapping(found.data))
     doubts = [
         *elastic_constants(document),
@@ -76,6 +79,7 @@ def build_model(found: Document, folder: Path | None) -> Model:
         *magnitudes(document, structure, states_units=states_units),
         *Connectivity(document, structure).doubts(found.apart),
         *loads_across_trusses(structure),
+        *unsupported_panels(document, structure),
     ]
     warnings = coded((*found.warnings, *notes, *(doubt.placed(found) for doubt in doubts)), "assumed")
     model = Model(structure, document, units, dimension, groups, found.source, warnings, library, lumped)

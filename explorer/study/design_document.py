@@ -107,6 +107,11 @@ def _remove_members(document: Entries, absent: set[str]) -> None:
     for case in document.get("load_cases", {}).values():
         for kind in case.keys() & {"distributed", "point", "temperature"}:
             case[kind] = {name: load for name, load in case[kind].items() if name not in absent}
+    for panel in document.get("panels", {}).values():
+        if kept := [name for name in panel.get("members", ()) if name not in absent]:
+            panel["members"] = kept
+        elif panel.pop("members", None):
+            panel["to"] = "nodes"
     _prune(document, set(document["members"]), set(member_groups(document["members"])))
 
 

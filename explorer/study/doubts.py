@@ -51,7 +51,7 @@ def _unused_cases(model: Model, problem: Problem) -> Iterator[Doubt]:
     applied = _applied(problem)
     if count == len(loads.names) or not applied.any():
         return
-    acts = np.isin(np.arange(count), loads.stated.case)
+    acts = np.isin(np.arange(count), loads.on_members.case)
     for each in (loads.nodal, loads.settlements, loads.gravity, loads.strains):
         acts |= each.reshape(count, -1).any(axis=1)
     masses = model.document.get("mass_source", {}).get("load_cases", ())

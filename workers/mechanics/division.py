@@ -11,6 +11,8 @@ import numpy as np
 from workers.arrays import Ints, ranges
 from workers.problem.design import Design, Scope
 from workers.structure import Members, StatedLoads, Structure
+from workers.structure.panels.loading import with_masses
+from workers.structure.panels.stretches import on_elements
 
 
 class Division:
@@ -46,10 +48,11 @@ def _divide(whole: Structure, parent: Ints) -> Structure:
     last = step == counts - 1
     inner = len(nodes.ids) + np.cumsum(~last) - 1
     ends = members.ends[parent]
-    start, end = nodes.coordinates[ends[~last].T]
+    start, end = whole.end_points[:, parent[~last]]
     points = start + (end - start) * ((step + 1) / counts)[~last, None]
     names = [f"{members.ids[m]}/{k + 1}" for m, k in zip(parent[~last], step[~last], strict=True)]
-    releases = members.releases[parent] & np.column_stack([first, last])[:, :, None]
+    is_outer = np.column_stack([first, last])[:, :, None]
+    releases = members.releases[parent] & is_outer
     # A member that carries no torque would spin between its ends.
     releases[members.releases[parent, :, 3].any(axis=1), :, 3] = True
 
@@ -60,13 +63,15 @@ def _divide(whole: Structure, parent: Ints) -> Structure:
             [np.where(first, ends[:, 0], np.roll(inner, 1)), np.where(last, ends[:, 1], inner)]
         ),
         "releases": releases,
+        "offsets": members.offsets[parent] * is_outer,
         "divisions": np.ones_like(parent),
     }
     none = np.empty(0, np.int64)
     nowhere = np.zeros((0, len(nodes.ids) + added, 6))
     unloaded = StatedLoads(none, none, np.zeros((0, 2)), np.zeros((0, 2, 2, 3)), np.empty(0, bool))
-    return replace(
+    divided = replace(
         whole,
+        panels=None,
         nodes=replace(
             nodes,
             ids=(*nodes.ids, *names),
@@ -91,4 +96,13 @@ def _divide(whole: Structure, parent: Ints) -> Structure:
             on_members=unloaded.resolved(members.axes, whole.is_plane),
             strains=np.zeros((0, len(parent), 3)),
         ),
+    )
+    if (panels := whole.panels) is None:
+        return divided
+    return with_masses(
+        divided,
+        bare_masses=np.vstack([panels.bare_masses, np.zeros((added, 6))]),
+        bare_line_mass=panels.bare_line_mass[parent],
+        on_beams=on_elements(panels.on_beams, members.divisions),
+        on_nodes=np.append(panels.on_nodes, np.zeros(added)),
     )

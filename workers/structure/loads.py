@@ -81,6 +81,6 @@ class Loads(ReadOnly):
     settlements: Floats  #: (l, N, 6) ground movement under a support or spring, in the node's axes
     gravity: Floats  #: (l, 3) global direction times factor of the members' self-weight; 0 for none
     stated: StatedLoads
-    on_members: MemberLoads  #: `stated`, resolved into the members' axes
+    on_members: MemberLoads  #: `stated` and the panels' loads, resolved into the members' axes
     #: (l, m, 3) free thermal strain at the axis, and its gradients along local y and z (1/length)
     strains: Floats

@@ -11,6 +11,7 @@ import numpy as np
 
 from workers.arrays import Flags, Floats, Ints, ReadOnly
 from workers.structure.loads import Loads
+from workers.structure.panels.records import Panels
 from workers.structure.sections import Sections
 
 FREEDOMS = ("ux", "uy", "uz", "rx", "ry", "rz")
@@ -39,6 +40,7 @@ class Members(ReadOnly):
 
     ids: tuple[str, ...]
     ends: Ints  #: (m, 2) nodes
+    offsets: Floats  #: (m, 2, 3) the rigid arms from the nodes to the member's own ends, in global axes
     is_beam: Flags  #: (m,)
     axes: Floats  #: (m, 3, 3) local x, y and z as rows. A beam's y and z are its section's principal axes.
     #: (m,) radians about x, from the axes that the model draws the member in to `axes`; 0 for a truss member
@@ -82,13 +84,20 @@ class Structure(ReadOnly):
     vertical: int  #: the global axis that points up: 1 in a plane model, else 2
     lumped_mass: bool
     mass_scale: float  #: one unit of mass in force · s² / length
+    #: Their loads and masses are among those of the nodes and members already.
+    panels: Panels | None = None
 
     @property
     def is_plane(self) -> bool:
         return self.vertical == 1
 
+    @property
+    def end_points(self) -> Floats:
+        """(2, m, 3) where the members start and end, which their offsets keep apart from their nodes."""
+        return np.asarray(self.nodes.coordinates[self.members.ends.T] + self.members.offsets.swapaxes(0, 1))
+
     @cached_property
     def lengths(self) -> Floats:
         """The members' lengths, (m,)."""
-        start, end = self.nodes.coordinates[self.members.ends.T]
+        start, end = self.end_points
         return np.asarray(np.linalg.norm(end - start, axis=1))
