@@ -1,26 +1,35 @@
 """The public functions that are more than a re-export: they take what a user has at hand."""
 
-from collections.abc import Iterable, Mapping
+import math
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from explorer.cluster.executor import WORKER_WAIT
 from explorer.errors import InputError
-from explorer.formats import write_design
-from explorer.run import RunSummary, evaluate_designs, run_study
-from explorer.store import Store
+from explorer.files import values as v
+from explorer.files.arguments import as_path, as_text, checked, wrong
+from explorer.formats import ModelSource, write_design
+from explorer.progress import in_notebook, progress_display
+from explorer.run import Progress, RunSummary, evaluate_designs, run_study
+from explorer.store import Store, StoreSource, open_store
 from explorer.store.layout import Folder
-from explorer.study import Study, read_designs, with_search
+from explorer.study import StudySource, load_study, read_designs, with_search
 
 if TYPE_CHECKING:
+    import pandas
     from distributed import Client
 
 
 def run(
-    study: Study,
-    out: str | PathLike[str],
+    study: StudySource,
+    out: StoreSource,
     *,
     trials: int | None = None,
     analyses: int | None = None,
@@ -34,15 +43,30 @@ def run(
     scheduler: str | None = None,
     client: "Client | None" = None,
     worker_wait: float = WORKER_WAIT,
+    progress: bool | None = None,
+    callback: Callable[[Progress], object] | None = None,
 ) -> RunSummary:
     """Run a study into the store `out`, or carry on the one that is there.
 
     `trials` to `eigensolver` replace the study's `search` settings. Designs are scored by `workers`
     local processes (0 for none), on the Dask `scheduler` at an address, or through `client`.
     `worker_wait` is how many seconds to wait for such a cluster's first worker.
+
+    `progress` shows a bar, which by default only a notebook gets. `callback` is given the `Progress` a few
+    times a second, on this thread, and stops the run by returning True.
     """
+    folder = out.path if isinstance(out, Store) else as_path("out", out)
+    workers = None if workers is None else checked("workers", v.whole(0), workers)
+    scheduler = None if scheduler is None else as_text("scheduler", scheduler)
+    if not (isinstance(worker_wait, float) and worker_wait == math.inf):
+        worker_wait = checked("worker_wait", v.not_negative, worker_wait)
+    shows = in_notebook() if progress is None else checked("progress", v.flag, progress)
+    if callback is not None and not callable(callback):
+        raise wrong("callback", "a function", callback)
+    if client is not None and not hasattr(client, "scheduler_info"):
+        raise wrong("client", "a distributed.Client", client)
     study = with_search(
-        study,
+        load_study(study),
         trials=trials,
         analyses=analyses,
         time_limit=time_limit,
@@ -52,28 +76,82 @@ def run(
         method=method,
         eigensolver=eigensolver,
     )
-    return run_study(study, out, workers=workers, scheduler=scheduler, client=client, worker_wait=worker_wait)
+    stop = threading.Event()
+    with progress_display() if shows else nullcontext() as show:
+
+        def tell(state: Progress) -> None:
+            if show:
+                show(state)
+            if callback and isinstance(answer := callback(state), bool | np.bool_) and answer:
+                stop.set()
+
+        return run_study(
+            study,
+            folder if isinstance(out, Store) else out,
+            workers=workers,
+            scheduler=scheduler,
+            client=client,
+            stop=stop,
+            on_progress=tell,
+            worker_wait=worker_wait,
+        )
 
 
 def evaluate(
-    study: Study,
-    designs: str | PathLike[str] | Iterable[Mapping[str, object]],
+    study: StudySource,
+    designs: "str | PathLike[str] | Iterable[Mapping[str, object]] | pandas.DataFrame",
     *,
     method: str | None = None,
     eigensolver: str | None = None,
 ) -> list[dict[str, Any]]:
-    """Score designs from a CSV or Parquet file, or mappings of variable to value. Gives store rows."""
+    """Score designs from a CSV or Parquet file, a data frame, or mappings of variable to value.
+
+    Gives store rows.
+    """
     if isinstance(designs, Mapping):
         raise InputError("designs: expected a list of designs, found a single mapping")
-    study = with_search(study, method=method, eigensolver=eigensolver)
+    study = with_search(load_study(study), method=method, eigensolver=eigensolver)
     if isinstance(designs, str | PathLike):
-        return evaluate_designs(study, read_designs(study, designs))
-    return evaluate_designs(study, [study.encode(design) for design in designs])
+        return evaluate_designs(study, read_designs(study, as_path("designs", designs)))
+    return evaluate_designs(study, [study.encode(row) for row in _rows(designs)])
 
 
-def export(store: Store, design_id: str, path: str | PathLike[str]) -> dict[str, Any]:
+def _rows(designs: Any) -> list[Mapping[str, object]]:
+    """The rows of a pyarrow table, of a data frame, or of a list of mappings or of a frame's rows."""
+    if hasattr(designs, "to_pylist"):
+        designs = designs.to_pylist()
+    elif hasattr(designs, "itertuples"):
+        designs = designs.to_dict("records")
+    try:
+        given = iter(designs)
+    except TypeError:
+        raise wrong("designs", "a path, a data frame or a list of mappings", designs) from None
+    rows = [row.to_dict() if hasattr(row, "iloc") else row for row in given]
+    for at, row in enumerate(rows):
+        if not isinstance(row, Mapping):
+            raise wrong(f"designs[{at}]", "a mapping of variables to values", row)
+    return rows
+
+
+def report(source: StoreSource | ModelSource, path: str | PathLike[str] | None = None) -> Path:
+    """Write the HTML report on a store or a model, and give its path.
+
+    By default it goes into the store, or beside the model's file.
+    """
+    from explorer.report import write_report  # slow to import
+    from explorer.report.sources import default_path, open_source
+
+    opened = open_source(source)
+    file = default_path(source, opened) if path is None else as_path("path", path)
+    write_report(opened, file)
+    return file
+
+
+def export(store: StoreSource, design_id: str, path: str | PathLike[str]) -> dict[str, Any]:
     """Write a design as a model, in the format that the path's suffix names. Gives the design's row."""
-    if Folder(store.path).owns(Path(path)):
+    store = open_store(store)
+    path = as_path("path", path)
+    if Folder(store.path).owns(path):
         raise InputError(f"{path}: this belongs to the store itself. Choose another name.")
     row = store.design(design_id)
     study = store.study

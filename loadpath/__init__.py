@@ -7,11 +7,11 @@ The names in `__all__` are the whole public API, and stay as they are. The packa
 from explorer.analysis import CaseResults, Results, analyze
 from explorer.analysis.mode_derivatives import ModeDerivatives, mode_derivatives
 from explorer.analysis.redundancy_matrix import RedundancyMatrix
-from explorer.api import evaluate, export, run
+from explorer.api import evaluate, export, report, run
 from explorer.errors import InputError, LoadpathError, MechanismError, StoreBusyError
 from explorer.formats import load_model
 from explorer.model import Model
-from explorer.run import RunSummary
+from explorer.run import Progress, RunSummary
 from explorer.store import Store, open_store
 from explorer.study import Study, load_study
 
@@ -22,6 +22,7 @@ __all__ = [
     "MechanismError",
     "ModeDerivatives",
     "Model",
+    "Progress",
     "RedundancyMatrix",
     "Results",
     "RunSummary",
@@ -35,5 +36,6 @@ __all__ = [
     "load_study",
     "mode_derivatives",
     "open_store",
+    "report",
     "run",
 ]

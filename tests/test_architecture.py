@@ -13,13 +13,16 @@ NOT_FOR_WORKERS = {"explorer", "loadpath", "optuna", "typer", "click", "rich", "
 #: The parts of each package, lowest layer first. A part imports only from layers below its own.
 LAYERS = {
     "explorer": [
-        "errors settings signals pareto catalogue",
+        "errors settings signals pareto catalogue wording",
+        "notebook",
         "files cluster search",
         "model",
-        "formats analysis",
+        "formats",
+        "analysis",
         "study",
         "store",
         "run report",
+        "progress",
         "api service",
         "cli",
         "__main__",

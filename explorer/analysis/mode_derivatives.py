@@ -7,7 +7,9 @@ import numpy as np
 
 from explorer.analysis.single import blamed_on, nodal_shapes, shown_freedoms
 from explorer.files import values as v
+from explorer.files.arguments import checked
 from explorer.files.places import Document, Invalid, within
+from explorer.formats import ModelSource, load_model
 from explorer.model import Model
 from explorer.model.names import Index, select
 from explorer.model.schema import SELECTION
@@ -53,7 +55,7 @@ class ModeDerivatives(ReadOnly):
 
 
 def mode_derivatives(
-    model: Model,
+    model: ModelSource,
     parameters: Sequence[Mapping[str, str | Sequence[str]]],
     modes: int = 1,
     *,
@@ -65,6 +67,8 @@ def mode_derivatives(
     A parameter is a `property` (A, Iy, Iz, J, E or density) of the `members` or `group` that it names,
     or of all members. `method` is ``nelson`` or ``substructure``.
     """
+    model = load_model(model)
+    shapes = checked("shapes", v.flag, shapes)
     given = Document({"parameters": parameters, "modes": modes, "method": method}, "mode_derivatives")
     with given.blamed():
         arguments = _ARGUMENTS(given.data)

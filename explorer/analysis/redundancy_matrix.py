@@ -10,7 +10,8 @@ from explorer.analysis.single import blamed_on
 from explorer.errors import InputError, MechanismError
 from explorer.files.places import unknown
 from explorer.files.values import Entries
-from explorer.model import Model, model_from_document
+from explorer.formats import ModelSource, load_model
+from explorer.model import model_from_document
 from explorer.model.names import member_groups
 from workers.arrays import Flags, Floats, Ints
 from workers.errors import Mechanism
@@ -39,8 +40,8 @@ class RedundancyMatrix:
     memory. A change that raises either leaves everything as it was. Not for two threads at once.
     """
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: ModelSource) -> None:
+        self._model = model = load_model(model)
         self._slots = _SLOTS[model.dimension]
         #: Every member that there has been, so that one which was removed can be added again.
         self._members: dict[str, Entries] = dict(model.document["members"])
@@ -245,6 +246,8 @@ def _keys(table: RowTable) -> Ints:
 
 
 def _names(names: Names) -> list[str]:
+    if isinstance(names, np.ndarray):
+        names = names.tolist()
     return (
         [str(name) for name in names]
         if isinstance(names, Iterable) and not isinstance(names, str)

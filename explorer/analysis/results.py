@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from explorer import notebook
+from explorer.files.arguments import checked
+from explorer.files.values import flag
 from workers.arrays import Flags, Floats, ReadOnly
 
 
@@ -66,8 +69,35 @@ class Results(ReadOnly):
     participating_mass: Floats = field(repr=False)
     eigensolver: str | None  #: the one that ran
 
+    def _repr_html_(self) -> str:
+        axes = "XYZ"[: self.participating_mass.shape[1]]
+        cases = (
+            [
+                name,
+                np.linalg.norm(case.displacements[:, : len(axes)], axis=1).max(),
+                np.linalg.norm(case.reactions[:, : len(axes)], axis=1).max(),
+                case.axial.min(),
+                case.axial.max(),
+                case.stress.max(),
+            ]
+            for name, case in self.cases.items()
+        )
+        modes = (
+            [number, frequency, *(f"{share:.0%}" for share in self.participating_mass[number - 1])]
+            for number, frequency in enumerate(self.frequencies, 1)
+        )
+        of_cases = "case", "max displacement", "max reaction", "min axial", "max axial", "max stress"
+        of_modes = "mode", "frequency [Hz]", *(f"mass along {axis}" for axis in axes)
+        return notebook.card(
+            "Results",
+            {"mass": self.mass, "free freedoms": self.dofs, "indeterminacy": self.indeterminacy},
+            notebook.table(of_cases, cases, len(self.cases)),
+            notebook.table(of_modes, modes, len(self.frequencies)),
+        )
+
     def to_dict(self, *, mode_shapes: bool = False) -> dict[str, Any]:
         """The results as `loadpath analyze --json` gives them."""
+        mode_shapes = checked("mode_shapes", flag, mode_shapes)
 
         def by_node(values: Floats) -> dict[str, Any]:
             return dict(zip(self.nodes, (values + 0.0).tolist(), strict=True))

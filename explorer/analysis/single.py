@@ -7,6 +7,9 @@ import numpy as np
 
 from explorer.analysis.results import CaseResults, EnvelopeResults, Results
 from explorer.errors import InputError, MechanismError
+from explorer.files.arguments import as_text, checked
+from explorer.files.values import whole
+from explorer.formats import ModelSource, load_model
 from explorer.model import Model
 from workers.analysis import Analysis, Workbench
 from workers.arrays import Floats, Ints
@@ -40,15 +43,15 @@ def shown_freedoms(model: Model) -> Ints:
     return columns if model.structure.members.is_beam.any() else columns[: model.dimension]
 
 
-def analyze(model: Model, modes: int = 0, eigensolver: str = "auto") -> Results:
+def analyze(model: ModelSource, modes: int = 0, eigensolver: str = "auto") -> Results:
     """Solve every load case and combination, and find the first `modes` natural modes.
 
     Raises `MechanismError` if the structure is unstable.
     """
-    if eigensolver not in EIGENSOLVERS:
+    if as_text("eigensolver", eigensolver) not in EIGENSOLVERS:
         raise InputError(f"eigensolver: {eigensolver!r} is not one of {', '.join(EIGENSOLVERS)}")
-    if modes < 0:
-        raise InputError(f"modes: expected 0 or more, found {modes}")
+    modes = checked("modes", whole(0), modes)
+    model = load_model(model)
     structure = model.structure
     goal = Goal("stress", "stress", cases=tuple(range(len(structure.loads.names))), mode=max(modes, 1))
     with blamed_on(model):

@@ -9,8 +9,8 @@ import typer
 
 from explorer.cli.options import AsJson, ShellsAsPanels
 from explorer.cli.output import cell, counted, duration, format_facts, print_json, say, warn
-from explorer.cli.progress import COMPILING
 from explorer.errors import InputError
+from explorer.progress import COMPILING
 from workers.warning import CodedWarning, to_records
 
 if TYPE_CHECKING:

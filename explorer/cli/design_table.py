@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from explorer.cli.output import counted, format_table
+from explorer.wording import titled
 
 if TYPE_CHECKING:
     from explorer.store.layout import Folder
@@ -32,8 +33,7 @@ def format_designs(
     """
 
     def title(name: str) -> str:
-        unit = columns["units"].get(name)
-        return f"{name} [{unit}]" if unit else name
+        return titled(name, columns["units"].get(name))
 
     def table(names: Sequence[str]) -> str:
         return format_table([*map(title, names)], ([row[name] for name in names] for row in rows))

@@ -5,25 +5,20 @@ Nothing here reads markup, so a user's names come out as they were typed.
 
 import json
 import logging
-import math
-import sys
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from explorer.files.strict_json import jsonable
+from explorer.wording import cell as cell
+from explorer.wording import counted as counted
+from explorer.wording import duration as duration
+from explorer.wording import say as say
 from workers.warning import CodedWarning
 
 
 def print_json(value: Any) -> None:
     print(json.dumps(jsonable(value), allow_nan=False))
-
-
-def say(message: str = "") -> None:
-    """Tell the user something that is not a result."""
-    with suppress(OSError):  # A log that cannot be written must not end a run.
-        print(message, file=sys.stderr, flush=True)
 
 
 def warn(warnings: Iterable[CodedWarning]) -> None:
@@ -36,17 +31,6 @@ class MessageHandler(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         say(f"{record.levelname.lower()}: {record.getMessage()}")
-
-
-def cell(value: Any) -> str:
-    """A value for people to read."""
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "-"
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -69,15 +53,3 @@ def format_facts(facts: Mapping[str, str]) -> str:
     """One labelled line for each entry."""
     width = max(map(len, facts))
     return "\n".join(f"{label:<{width}}  {text}" for label, text in facts.items())
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def duration(seconds: float) -> str:
-    if seconds < 0.9995:
-        return f"{seconds * 1e3:.3g} ms"
-    if seconds < 100:
-        return f"{seconds:.1f} s"
-    return f"{seconds / 60:.1f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -11,8 +11,8 @@ import typer
 from explorer.cli.closing import closing_summary
 from explorer.cli.options import AsJson, Eigensolver, Method, StudyFile, study_with_flags
 from explorer.cli.output import print_json, say
-from explorer.cli.progress import progress_display
 from explorer.errors import InputError
+from explorer.progress import progress_display
 from explorer.signals import stop_on_signals
 
 

@@ -10,9 +10,9 @@ import typer
 
 from explorer.cli.options import AsJson, StudyFile, study_with_flags
 from explorer.cli.output import counted, duration, print_json, say
-from explorer.cli.progress import progress_display
 from explorer.cli.serve import HOST, PORT
 from explorer.errors import InputError
+from explorer.progress import progress_display
 from explorer.signals import stop_on_signals
 
 if TYPE_CHECKING:

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from os import PathLike
 from os.path import isdir, lexists
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from explorer.errors import InputError
+from explorer.files import values as v
+from explorer.files.arguments import as_document, as_path, checked
 from explorer.files.text import no_such_file
 from explorer.formats.format import FOLDER, Format
 from explorer.formats.native import Json, Yaml
@@ -14,19 +16,27 @@ from explorer.formats.sap2000 import Sap2000Text
 from explorer.formats.tables import CsvFolder, TableWorkbook
 from explorer.model.model import Model, build_model
 
-__all__ = ["FORMATS", "Format", "load_model", "write_design", "write_model"]
+__all__ = ["FORMATS", "Format", "ModelSource", "load_model", "write_design", "write_model"]
 
 #: Of formats that share a suffix, the first that recognises a file reads it. The last is the default:
 #: it reads what no other recognises, and it writes.
 FORMATS: list[Format] = [Yaml(), Json(), TableWorkbook(), Sap2000Text(), CsvFolder()]
 
+#: A model, its file, or a mapping in the native format.
+ModelSource: TypeAlias = Model | str | PathLike[str] | Mapping[str, Any]
 
-def load_model(path: str | PathLike[str], *, shells_as_panels: bool = False) -> Model:
-    """Reads and validates a model in any of the formats.
+
+def load_model(path: ModelSource, *, shells_as_panels: bool = False) -> Model:
+    """Reads and validates a model in any of the formats, or a native mapping. A `Model` is given back.
 
     With `shells_as_panels`, walls and slabs pass on their loads but lose their stiffness.
     """
-    path = Path(path)
+    shells_as_panels = checked("shells_as_panels", v.flag, shells_as_panels)
+    if isinstance(path, Model):
+        return path
+    if isinstance(path, Mapping):
+        return build_model(as_document("model", path), Path())
+    path = as_path("model", path, "a Model, a mapping or a path")
     if not lexists(path):
         raise InputError(no_such_file(path))
     *others, default = _formats_of(path, "read from")

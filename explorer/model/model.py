@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from explorer import notebook
 from explorer.files.documents import in_bulk
 from explorer.files.places import Document, Invalid, fold
 from explorer.files.source import SourceFile
@@ -50,6 +51,21 @@ class Model:
     origin: SourceFile | None = field(default=None, repr=False)
     #: What that file says may vary, as the `variables` of a study.
     suggested_variables: Entries = field(default_factory=dict, repr=False)
+
+    def _repr_html_(self) -> str:
+        structure = self.structure
+        nodes = structure.nodes
+        facts = {
+            "nodes": len(nodes.ids),
+            "members": len(structure.members.ids),
+            "cases": len(structure.loads.names),
+            "units": ", ".join(vars(self.units).values()),
+        }
+        supported = (nodes.supports[:, structure.active] > 0).any(axis=1)
+        sketch = notebook.sketch(
+            nodes.coordinates, structure.members.ends, supported, is_plane=structure.is_plane
+        )
+        return notebook.card(f"Model {self.source}", facts, sketch, warnings=self.warnings)
 
 
 def model_from_document(document: object, source: str = "model", folder: Path | None = None) -> Model:

@@ -1,5 +1,5 @@
 """The result store: a folder with a study, its model and a Parquet data set of its designs."""
 
-from explorer.store.reader import Store, open_store
+from explorer.store.reader import Store, StoreSource, open_store
 
-__all__ = ["Store", "open_store"]
+__all__ = ["Store", "StoreSource", "open_store"]

@@ -2,22 +2,28 @@
 
 import os
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from explorer.errors import InputError
+from explorer.errors import InputError, LoadpathError
+from explorer.files.arguments import as_path, as_text, checked
 from explorer.files.source import SourceFile, unpacked
 from explorer.files.text import read_bytes
+from explorer.files.values import flag
 from explorer.store.front import best, front_rows
+from explorer.store.front import front as front_table
 from explorer.store.layout import MODEL, ORIGIN, RUN, STUDY, Folder
 from explorer.store.parts import read_parts
+from explorer.store.preview import preview
 from explorer.store.scan import Scan
 
 if TYPE_CHECKING:
+    import pandas
+
     from explorer.study import Study
 
 
@@ -25,12 +31,15 @@ class Store:
     """The results of a study. Every call reads what is on disk at that moment."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
+        self.path = as_path("store", path, "a Store or its path")
         self._folder = Folder(self.path)
         self._manifest = self._folder.manifest()
 
     def __repr__(self) -> str:
         return f"Store({str(self.path)!r})"
+
+    def _repr_html_(self) -> str:
+        return preview(self._folder, self._manifest, self.status())
 
     @cached_property
     def study(self) -> "Study":
@@ -52,8 +61,17 @@ class Store:
         """The feasible Pareto front; without one, the least violating designs, with `feasible` false."""
         return list(best(self._folder, self._manifest["objectives"]).to_pylist())
 
+    def to_pandas(self, *, front: bool = False) -> "pandas.DataFrame":
+        """Every design as a data frame, or only those of the feasible `front`."""
+        if find_spec("pandas") is None:
+            raise LoadpathError("A data frame needs pandas. Install it, or Loadpath's extra `notebook`.")
+        if checked("front", flag, front):
+            return front_table(self._folder, self._manifest["objectives"]).to_pandas()
+        return self.designs().to_pandas()
+
     def design(self, design_id: str) -> dict[str, Any]:
         """The row of one design. The beginning of an id is enough if no other id begins so."""
+        design_id = as_text("design_id", design_id)
         scan = Scan(self._folder, ["design_id"])
         rows = np.flatnonzero(pc.starts_with(scan.table["design_id"], design_id.strip().lower()).to_numpy())
         matches = scan.table["design_id"].take(rows)
@@ -70,7 +88,7 @@ class Store:
         """Run DuckDB SQL over the views `designs` and `front`."""
         from explorer.store.sql import query  # DuckDB is slow to import.
 
-        return query(self._folder, self._manifest["objectives"], sql)
+        return query(self._folder, self._manifest["objectives"], as_text("sql", sql))
 
     def status(self) -> dict[str, Any]:
         """The store's totals, and how its latest run is going or ended."""
@@ -118,6 +136,10 @@ def count(table: pa.Table, column: str, value: object) -> int:
     return int(pc.sum(pc.equal(table[column], value)).as_py() or 0)
 
 
-def open_store(path: str | os.PathLike[str]) -> Store:
-    """Open the folder that a run wrote, or is writing, its results to."""
-    return Store(path)
+#: A store, or its folder.
+StoreSource: TypeAlias = Store | str | os.PathLike[str]
+
+
+def open_store(path: StoreSource) -> Store:
+    """Open the folder that a run wrote, or is writing, its results to. A `Store` is given back."""
+    return path if isinstance(path, Store) else Store(path)

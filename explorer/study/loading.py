@@ -1,18 +1,21 @@
 """From a study's file or mapping to a `Study`."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from os import PathLike
 from os.path import lexists
 from pathlib import Path
+from typing import Any, TypeAlias
 
 from explorer.errors import InputError
 from explorer.files import values as v
+from explorer.files.arguments import as_document, as_path
 from explorer.files.documents import read_document
 from explorer.files.places import Document, Invalid, Keys, fold, nearest, unknown, within
 from explorer.files.text import no_such_file, read_text
 from explorer.files.values import Entries
-from explorer.formats import load_model
+from explorer.formats import ModelSource, load_model
 from explorer.model import Model, model_from_document
 from explorer.settings import SearchSettings
 from explorer.study.columns import check_names
@@ -28,22 +31,42 @@ from workers.structure import Structure
 _STUDY_KEYS = ("model", "shells_as_panels", "variables", "objectives", "constraints", "search")
 
 
-def load_study(path: str | PathLike[str]) -> Study:
-    """Reads and validates a study, and the model that it names."""
-    path = Path(path)
-    found = read_document(path)
+#: A study, its file, or a mapping of the same keys.
+StudySource: TypeAlias = Study | str | PathLike[str] | Mapping[str, Any]
+
+
+def load_study(path: StudySource, model: ModelSource | None = None) -> Study:
+    """Reads and validates a study, from a file or a mapping. `model` replaces the one that it names."""
+    if isinstance(path, Study):
+        if model is None:
+            return path
+        return _build(Document(path.document, path.source), load_model(model))
+    if isinstance(path, Mapping):
+        found, folder = as_document("study", path), Path()
+    else:
+        path = as_path("study", path, "a Study, a mapping or a path")
+        found, folder = read_document(path), path.parent
+
+    def named_model(value: object) -> ModelSource:
+        if isinstance(path, Mapping) and isinstance(value, Model | Mapping):
+            return value
+        model_path = folder / v.file_name(value)
+        if model is None and not lexists(model_path):
+            raise Invalid(no_such_file(model_path))
+        return model_path
+
     with found.blamed():
         head, _ = _split(found.data)
-        reading = v.record({"model": v.file_name, "shells_as_panels": v.flag})(head)
-        if "model" not in reading:
+        reading = v.record({"model": named_model, "shells_as_panels": v.flag})(head)
+        if model is None and "model" not in reading:
             keys = [str(key) for key in v.mapping(found.data)]
             if slip := nearest("model", keys):
                 raise Invalid(unknown("key", slip, _STUDY_KEYS), slip)
+            if isinstance(path, Mapping):
+                raise Invalid("'model' is missing: give load_study a model")
             raise Invalid("'model' is missing: a study names the file of its model")
-        model_path = path.parent / reading["model"]
-        if not lexists(model_path):
-            raise Invalid(no_such_file(model_path), "model")
-    return _build(found, load_model(model_path, shells_as_panels=reading.get("shells_as_panels", False)))
+    source = reading["model"] if model is None else model
+    return _build(found, load_model(source, shells_as_panels=reading.get("shells_as_panels", False)))
 
 
 def study_from_documents(

@@ -1,10 +1,13 @@
 """A study: its model, its problem and its settings."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from explorer import notebook
 from explorer.errors import InputError
+from explorer.files.arguments import as_text
 from explorer.files.places import Document, unknown
 from explorer.files.values import Entries
 from explorer.model import Model
@@ -12,6 +15,7 @@ from explorer.settings import SearchSettings
 from explorer.study.design_document import design_document
 from explorer.study.encoding import Encoder
 from explorer.study.goals import metrics
+from explorer.wording import titled
 from workers.arrays import Floats
 from workers.problem import Problem
 from workers.warning import CodedWarning
@@ -31,7 +35,7 @@ class Study:
 
     def unit(self, name: str) -> str:
         """The unit of a variable, an objective or a constraint; empty if it has none."""
-        if name not in self._units:
+        if as_text("name", name) not in self._units:
             raise InputError(f"{self.source}: {unknown('variable or goal', name, self._units)}")
         return self._units[name]
 
@@ -44,6 +48,21 @@ class Study:
     def design_document(self, x: Floats) -> Entries:
         """A design as a native model, which analyses to the same numbers."""
         return design_document(self.model, self.problem, x)
+
+    def _repr_html_(self) -> str:
+        goals = self.problem.goals
+        rows = (
+            [
+                titled(goal.name, self.unit(goal.name)),
+                goal.metric,
+                ("", "min", "max")[goal.sense],
+                *(bound if math.isfinite(bound) else "" for bound in (goal.low, goal.high)),
+            ]
+            for goal in goals
+        )
+        facts = {"variables": len(self.problem.variables), "members": len(self.model.structure.lengths)}
+        table = notebook.table(("name", "metric", "goal", "at least", "at most"), rows, len(goals))
+        return notebook.card(f"Study {self.source}", facts, table, warnings=self.warnings)
 
     @cached_property
     def encoder(self) -> Encoder:

@@ -1,11 +1,12 @@
-"""A run's progress on standard error: a bar on a terminal, and plain lines elsewhere."""
+"""A run's progress: a bar in a notebook or on a terminal, and elsewhere plain lines on standard error."""
 
+import importlib
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from explorer.cli.output import cell, counted, duration, say
+from explorer.wording import cell, counted, duration, say
 
 if TYPE_CHECKING:
     from explorer.run import Progress
@@ -13,8 +14,17 @@ if TYPE_CHECKING:
 COMPILING = "Compiling the numerical kernels. This is done once, and does not count towards a time limit."
 
 
+def in_notebook() -> bool:
+    """Whether this process is a Jupyter kernel."""
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 @contextmanager
 def progress_display() -> Iterator[Callable[["Progress"], None]]:
+    if in_notebook():
+        yield _notebook_bar()
+        return
     if not sys.stderr.isatty():
         yield _Lines()
         return
@@ -29,11 +39,26 @@ def progress_display() -> Iterator[Callable[["Progress"], None]]:
         def show(progress: "Progress") -> None:
             total = None if progress.fraction is None else 1.0
             bar = ProgressBar(total, progress.fraction or 0.0, width=min(console.width, 60))
-            lines = Text(f"\n{_pace(progress)}\n{COMPILING if progress.compiling else _best(progress)}")
+            lines = Text("\n".join(["", *_caption(progress)]))
             live.update(Group(bar, lines), refresh=True)
 
         live.refresh()
         yield show
+
+
+def _notebook_bar() -> Callable[["Progress"], None]:
+    from explorer.notebook import bar
+
+    def content(fraction: float | None, *lines: str) -> dict[str, str]:
+        return {"text/html": bar(fraction, *lines), "text/plain": "; ".join(lines)}
+
+    display = importlib.import_module("IPython.display").display
+    output = display(content(None, "Starting"), raw=True, display_id=True)
+    return lambda progress: output.update(content(progress.fraction, *_caption(progress)), raw=True)
+
+
+def _caption(progress: "Progress") -> tuple[str, str]:
+    return _pace(progress), COMPILING if progress.compiling else _best(progress)
 
 
 class _Lines:
