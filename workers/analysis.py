@@ -22,7 +22,6 @@ from workers.reanalysis.costs import Demand
 from workers.reanalysis.engine import Reanalysis
 from workers.reanalysis.solver import Solver
 from workers.reanalysis.statics import LINEAR, StaticAnalysis
-from workers.structure.moving import moved
 from workers.structure.panels.loading import spread
 
 Result = TypeVar("Result")
@@ -72,7 +71,7 @@ class Workbench(Memo):
         self.mode_count = max((goal.mode for goal in problem.goals), default=1)
         self._cases = np.array(sorted({case for goal in problem.goals for case in goal.cases}), np.int64)
         self._demand = Demand(len(to_solve(problem.structure.loads, self._cases)), redundancy)
-        self._moved: dict[bytes, Workbench] = {}
+        self._moved: dict[Hashable, Workbench] = {}
         self._set_up(Mesh(problem.structure, self.space.scope), self.space.start)
 
     def _set_up(self, mesh: Mesh, start: Design) -> None:
@@ -82,13 +81,14 @@ class Workbench(Memo):
         self._memo = {}
 
     def for_design(self, design: Design) -> "Workbench":
-        """The workbench with the design's geometry. Raises `AnalysisError` if that is degenerate."""
+        """The workbench with the design's materials and geometry. A degenerate one is an `AnalysisError`."""
         own = self.mesh.structure.nodes.coordinates
         is_drawn = design.coordinates is own or np.array_equal(design.coordinates, own)
         missed = self._missing_under_panels(design, is_drawn)
-        if is_drawn and not missed:
+        materials = b"" if design.materials is None else design.materials.tobytes()
+        if is_drawn and not missed and not materials:
             return self
-        key = design.coordinates.tobytes() + missed
+        key = design.coordinates.tobytes(), missed, materials
         bench = self._moved.pop(key, None) or _MovedWorkbench(self, design)
         self._moved[key] = bench
         if len(self._moved) > _KEPT_GEOMETRIES:
@@ -122,7 +122,7 @@ class Workbench(Memo):
 
 
 class _MovedWorkbench(Workbench):
-    """The workbench for moved nodes, or for panels that have lost members.
+    """The workbench for moved nodes, other materials, or panels that have lost members.
 
     It shares all that follows from connectivity alone.
     """
@@ -136,9 +136,7 @@ class _MovedWorkbench(Workbench):
         self.mode_count = drawn.mode_count
         self._cases = drawn._cases
         self._demand = drawn._demand
-        structure = drawn.mesh.structure
-        if not np.array_equal(start.coordinates, structure.nodes.coordinates):
-            structure = moved(structure, start.coordinates)
+        structure = drawn.space.structure(start)
         if structure.panels and not start.present.all():
             structure = spread(structure, structure.panels, drawn.mesh.present(start))
         self._set_up(Mesh(structure, drawn.space.scope, like=drawn.mesh), start)

@@ -1,6 +1,6 @@
 """The metric hollow sections that the families CHS, SHS and RHS offer, in mm.
 
-They are Loadpath's own choice, and are not checked against a standard or a mill's list.
+They are Loadpath's own choice. All but RHS200x120x5 are among the published sizes in `tables/hollow.csv`.
 """
 
 WALLS = (2.6, 3.2, 4, 5, 6.3, 8, 10, 12.5, 16, 20)

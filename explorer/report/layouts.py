@@ -15,7 +15,7 @@ from workers.structure import FREEDOMS, Property
 class Layouts:
     """The drawing data of a study's designs.
 
-    Members of one *kind* have the same section in every design, so a design lists kinds, not members.
+    Members of one *kind* have the same section and variables, so a design lists kinds, not members.
     """
 
     def __init__(self, model: Model, problem: Problem) -> None:
@@ -24,7 +24,7 @@ class Layouts:
         self._space = DesignSpace(problem)
         setters: dict[int, list[int]] = defaultdict(list)
         for at, variable in enumerate(problem.variables):
-            if variable.role is Role.SIZING:
+            if variable.role in (Role.SIZING, Role.MATERIALS):
                 for member in variable.targets.tolist():
                     setters[member].append(at)
         self._kinds: dict[tuple[int, ...], int] = {}

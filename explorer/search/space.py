@@ -62,7 +62,7 @@ class SearchSpace:
         self._numbers: Ints = np.arange(len(problem.variables))
         self._sizes = []
         if restarts:
-            self._numbers = problem.numbers(Role.MEMBERS, Role.SUPPORTS)
+            self._numbers = problem.numbers(Role.MEMBERS, Role.MATERIALS, Role.SUPPORTS)
             self._sizes = [
                 batch for batch in batched(problem.variables)[0] if batch.joined.role is Role.SIZING
             ]

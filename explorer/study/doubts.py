@@ -119,11 +119,16 @@ def _substituted_starts(drawn: Structure, space: DesignSpace) -> Iterator[Doubt]
         np.sort(each.reshape(-1, 2, 3)) for each in (start.supports, drawn.nodes.supports[scope.nodes])
     )
     changed[scope.nodes] |= ~np.isclose(*supports, rtol=_SAME, atol=0).all(axis=(1, 2))
-    if not (resized.any() or changed.any()):
+    remade = np.zeros(len(drawn.members.ids), bool)
+    remade[scope.members] = False if start.materials is None else start.materials > 0
+    if not (resized.any() or changed.any() or remade.any()):
         return
     phrases = []
     for variable in space.problem.variables:
-        if variable.role is Role.MEMBERS:
+        if variable.role is Role.MATERIALS and len(rows := variable.targets[remade[variable.targets]]):
+            where = f"member {drawn.members.ids[rows[0]]!r} has another material"
+            phrases.append(f"{variable.name!r} starts at {variable.label(variable.start)} ({where})")
+        if variable.role in (Role.MEMBERS, Role.MATERIALS):
             continue
         is_sizing = variable.role is Role.SIZING
         rows = variable.targets[(resized if is_sizing else changed)[variable.targets]]

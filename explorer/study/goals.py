@@ -68,7 +68,8 @@ def build_goal(name: str, entries: Entries, model: StudiedModel, variables: Sequ
         cases=_cases(entries, model) if "cases" in metric.selections else (),
         mode=entries.get("mode", 1),
     )
-    metric.validate(GoalContext(goal, entries, model, variables))
+    for view in (model, *model.alternatives):
+        metric.validate(GoalContext(goal, entries, view, variables))
     return goal
 
 

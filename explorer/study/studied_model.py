@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from explorer.errors import InputError
 from explorer.files.places import Invalid
 from explorer.files.values import Entries
-from explorer.model import Model
+from explorer.model import Model, model_from_document
 from explorer.model.demands import demands, shortfall
 from explorer.model.names import Index, select
 from explorer.model.schema import dimension_name
@@ -33,6 +34,9 @@ class StudiedModel:
         self.structure = model.structure
         self.members = Index("member", self.structure.members.ids)
         self.nodes = Index("node", self.structure.nodes.ids)
+        self.materials = Index("material", self.document["materials"])
+        #: The model with the other materials that variables can give it.
+        self.alternatives: list[StudiedModel] = []
         self.needed_properties = demands(self.structure.members, self.structure.active)
 
     def selection(self, entries: Entries) -> Ints | None:
@@ -85,6 +89,26 @@ class StudiedModel:
             raise Invalid(
                 f"the beam {self.structure.members.ids[row]!r} needs {what}, which {giver} does not give"
             )
+
+    def alternative(self, material: str, members: Ints) -> Structure:
+        own = self.structure.members
+        table = self.document["members"]
+        changed = {own.ids[row]: table[own.ids[row]] | {"material": material} for row in members.tolist()}
+        if all(table[name] == entry for name, entry in changed.items()):
+            return self.structure
+        try:
+            other = model_from_document(self.document | {"members": table | changed}, f"with {material!r}")
+        except InputError as error:
+            raise Invalid(str(error)) from None
+        for case in sorted({*self.structure.loads.names} ^ {*other.structure.loads.names}):
+            raise Invalid(
+                f"the thermal load of {case!r} needs 'alpha' in {material!r} and in the model's own"
+            )
+        lacks_g = np.isnan(other.structure.members.shear_modulus) & ~np.isnan(own.shear_modulus)
+        for row in np.flatnonzero(lacks_g & own.is_beam):
+            raise Invalid(f"the beam {own.ids[row]!r} has G or nu, which {material!r} does not give")
+        self.alternatives.append(StudiedModel(other))
+        return other.structure
 
     def check_removable(self, members: Ints) -> None:
         for row in np.intersect1d(members, self._model.lumped_members):

@@ -24,6 +24,7 @@ from workers.sensitivity import Sensitivity
 STEP = 1e-5
 #: Three options so close that they give a central difference at the middle one.
 NEIGHBOURS = np.exp([-STEP, 0, STEP])
+TOPOLOGY = Role.MEMBERS, Role.MATERIALS, Role.SUPPORTS
 UNITS = {"length": "m", "force": "N", "mass": "kg"}
 
 #: What a metric's goal says beside its name. A required option needs a value here.
@@ -40,6 +41,7 @@ EXAMPLES = {
         {"group": "tubes", "size": {"t": {"low": 0.002, "high": 0.03}}},
         {"group": "tubes", "size": {"d": (0.2 * NEIGHBOURS).tolist()}},
     ],
+    "material": [{"group": "tubes", "material": ["steel", "alloy"]}],
     "optional": [{"group": ["bars", "tubes"], "each": True, "optional": True}],
     "one_of": [{"one_of": {"bars": {"group": "bars"}, "tubes": {"group": "tubes"}, "none": []}}],
     "support": [{"nodes": ["0"], "support": ["pinned", "fixed", {"ux": 1e6, "uy": "fixed"}]}],
@@ -77,6 +79,7 @@ def frame():
     for group, chosen in ("bars", bars[:1]), ("tubes", tubes[:2]):
         for member in chosen:
             member["group"] = group
+    document["materials"] = {"steel": models.STEEL, "alloy": models.STEEL | {"E": 7e10, "density": 2700}}
     usual = {"A": 4e-3, "J": 9e-6, "Iy": 8e-6, "Iz": 5e-6, "Az": 2e-3, "Ay": 1e-3, "Wy": 1e-4, "Wz": 8e-5}
     powers = [1, -0.7, 0.4, 1.3, -1.1, 0.6, 0.9, -0.3]
     for name, factor in zip(("less", "usual", "more"), NEIGHBOURS, strict=True):
@@ -149,7 +152,7 @@ def test_a_kind_of_variable_is_whole_and_has_an_example(key):
     kind = VARIABLES[key]
     assert key in kind.form(StudyChecks(3)).fields
     assert "{" not in kind.unit.format(**UNITS)
-    assert kind.role in (Role.SIZING, Role.MEMBERS, Role.SUPPORTS), "no test here checks this role's rates"
+    assert kind.role in (Role.SIZING, *TOPOLOGY), "no test here checks this role's rates"
     assert EXAMPLES[key]
     for entry in EXAMPLES[key]:
         study = study_of(entry)
@@ -185,7 +188,7 @@ def test_the_rates_of_sizes_give_central_differences(entry):
     check_against_central_differences(Evaluator(problem, Solvers("woodbury", "lanczos")), x)
 
 
-@pytest.mark.parametrize("entry", examples(Role.MEMBERS, Role.SUPPORTS))
+@pytest.mark.parametrize("entry", examples(*TOPOLOGY))
 def test_the_rates_of_topology_give_the_change_of_members_between_options(entry):
     problem = study_of(entry).problem
     space = DesignSpace(problem)

@@ -48,7 +48,9 @@ class Diagrams:
     def cubics(self, response: Response, cases: Ints, segments: Ints) -> Floats:
         """(cases, g, 4, 4): N, T, My and Mz by power of ξ, on every one of `segments` in every case."""
         members = self.segments.member[segments]
-        amplitudes = self._mesh.span_loads.amplitudes(members, response.properties[members, Property.A])
+        amplitudes = self._mesh.span_loads.amplitudes(
+            members, response.properties[members, Property.A_NOMINAL]
+        )
         basic = self.segments.channels[segments].swapaxes(0, 1) * amplitudes[:, :, None, None]
         cubics = np.tensordot(response.loading.cases.mix[cases], basic, 1)
         q = response.q[cases][:, self._mesh.slot_rows[members]].swapaxes(0, 1)
@@ -70,7 +72,7 @@ class Diagrams:
         is_weight = self._mesh.span_loads.is_weight
         cubics = self._basic(response, case, segment, ~is_weight)
         weights = self._mesh.span_loads.amplitudes(
-            member.ravel(), response.properties[member.ravel(), Property.A]
+            member.ravel(), response.properties[member.ravel(), Property.A_NOMINAL]
         )
         if is_weight.any():
             cubics += self._basic(response, case, segment, is_weight) * weights[-1].reshape(*case.shape, 1, 1)

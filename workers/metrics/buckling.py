@@ -101,7 +101,7 @@ class Buckling(StaticMetric, MemberCheck):
         gradient *= self._of_items(design, response.lost)[item, None]
         members = self.force.segments.members[item]
         sections = self.force.sections_in(response, case, item)
-        areas = self.mesh.sections(design)[members, Property.A]
+        areas = self.mesh.sections(design)[members, Property.A_NOMINAL]
         axial = sections.forces[:, 0] + sections.weight_forces[:, 0] * areas
         forces = np.maximum(-axial, 0) * (members != response.lost) * self.mesh.present(design)[members]
         at, pair = sensitivity.pairs_of(members)

@@ -10,6 +10,7 @@ from workers.complex_step import slope
 from workers.metrics.metric import Count, Metric
 from workers.metrics.needs import density, material_rate
 from workers.metrics.options import Option
+from workers.problem.design import Design
 from workers.sensitivity import Sensitivity
 from workers.structure import Property
 from workers.structure.sections import fingerprints
@@ -42,6 +43,13 @@ class TotalMass(Metric):
         constant, per_area = self._parts
         design = analysis.design
         return np.array([constant + per_area @ (design.properties[:, Property.A_NOMINAL] * design.present)])
+
+    def shares(self, design: Design) -> Floats:
+        """What each member that designs can change adds, (m,); 0 for the others."""
+        shares = np.zeros(len(self.structure.lengths))
+        _, per_area = self._parts
+        shares[self.mesh.scope.members] = per_area * design.properties[:, Property.A_NOMINAL] * design.present
+        return shares
 
     def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
         areas = slope(sensitivity.properties[:, Property.A_NOMINAL] * sensitivity.presence)

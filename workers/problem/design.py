@@ -11,8 +11,10 @@ from workers.problem.batches import batched
 from workers.problem.draft import Draft
 from workers.problem.problem import Problem
 from workers.problem.scope import Scope as Scope
+from workers.problem.variables.material import MaterialChoice
 from workers.problem.variables.variable import Rates
-from workers.structure import Property
+from workers.structure import Property, Structure
+from workers.structure.moving import moved
 from workers.structure.shapes import SHAPES
 
 #: The properties of a section that can change smoothly.
@@ -28,6 +30,8 @@ class Design:
     supports: Floats  #: (v, 6)
     #: (N, 3) of all nodes: the structure's own array, not a copy, unless a node has moved
     coordinates: Floats
+    #: (t,) rows of the problem's `MaterialTable`; None if all members have the model's own materials
+    materials: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +64,8 @@ class DesignSpace:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.batches, self.scope = batched(problem.variables)
+        tables = (batch.joined.table for batch in self.batches if isinstance(batch.joined, MaterialChoice))
+        self._materials = next(tables, None)
         sections = problem.structure.sections
         section = problem.structure.members.section[self.scope.members]
         self._properties = sections.properties[section]
@@ -73,7 +79,17 @@ class DesignSpace:
 
     def design(self, x: Floats) -> Design:
         draft = self.draft(x)
-        return Design(draft.sections(), draft.present, draft.supports, draft.coordinates)
+        materials = draft.materials if draft.materials is not None and draft.materials.any() else None
+        return Design(draft.sections(), draft.present, draft.supports, draft.coordinates, materials)
+
+    def structure(self, design: Design) -> Structure:
+        """The structure with a design's materials, and its nodes where the design has them."""
+        structure = self.problem.structure
+        if self._materials and design.materials is not None:
+            structure = self._materials.applied(structure, self.scope.members, design.materials)
+        if np.array_equal(design.coordinates, structure.nodes.coordinates):
+            return structure
+        return moved(structure, design.coordinates)
 
     def draft(self, x: Floats) -> Draft:
         count = len(self._shapes)

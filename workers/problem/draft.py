@@ -14,7 +14,8 @@ SIMILARITY = LENGTH_POWERS / 2
 _HIGHEST_POWER = int(LENGTH_POWERS.max())
 #: (powers, `Property`) 1 where a property has that power of length. A product with it is the quickest gather.
 _HAS_POWER = np.equal.outer(np.arange(_HIGHEST_POWER + 1), LENGTH_POWERS).astype(float)
-_SHEAR_AREAS = [Property.AZ, Property.AY]
+#: What a resized section takes from the model's own.
+_KEPT = np.array([Property.A, Property.AZ, Property.AY, Property.PROFILE, Property.R])
 _SHAPES = tuple(SHAPES.values())
 
 
@@ -31,6 +32,7 @@ class Draft:
     supports: Floats  #: (v, 6) stiffness; 0 until a variable gives the node a support
     #: (N, 3) of all nodes. It is shared and read-only: to move nodes, put a changed copy in its place.
     coordinates: Floats
+    materials: Ints | None = None  #: (t,) rows of the `MaterialTable`; None until a variable sets one
 
     def of_members(self, places: Ints, dtype: type = float) -> "Draft":
         """A copy of some members, with repeats if asked, on which a change can be tried."""
@@ -60,11 +62,12 @@ class Draft:
         for number in np.unique(self.shapes[self.resized]).tolist():
             shape = _SHAPES[number]
             at = np.flatnonzero(self.resized & (self.shapes == number))
-            old = properties[at]
-            new = shape.properties(self.dimensions[at, : len(shape.dimensions)], old[:, Property.R])
-            new[:, Property.PROFILE] = old[:, Property.PROFILE]
-            growth = new[:, Property.A] / old[:, Property.A]
-            new[:, _SHEAR_AREAS] = old[:, _SHEAR_AREAS] * growth[:, None]
+            area, shear_z, shear_y, profile, radius = properties[at[:, None], _KEPT].T
+            new = shape.properties(self.dimensions[at, : len(shape.dimensions)], radius)
+            growth = new[:, Property.A] / area
+            new[:, Property.AZ] = shear_z * growth
+            new[:, Property.AY] = shear_y * growth
+            new[:, Property.PROFILE] = profile
             properties[at] = new
 
 

@@ -85,6 +85,9 @@ class ModelView(Protocol):
     def nodes(self) -> NameIndex: ...
 
     @property
+    def materials(self) -> NameIndex: ...
+
+    @property
     def sections(self) -> SectionSource: ...
 
     @property
@@ -102,6 +105,9 @@ class ModelView(Protocol):
 
     def check_section(self, members: Ints, section: SectionView) -> None:
         """Refuse a section that lacks a property which one of the members needs."""
+
+    def alternative(self, material: str, members: Ints) -> Structure:
+        """The structure with some members of another material. Goals are validated against it too."""
 
     def check_removable(self, members: Ints) -> None:
         """Refuse members whose mass would stay behind without them."""

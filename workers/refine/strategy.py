@@ -10,6 +10,7 @@ from workers.arrays import Floats, Ints
 from workers.jobs import Refinement, Score
 from workers.problem import Role
 from workers.refine.discrete.approximation import Approximation
+from workers.refine.materials import competitors, other_materials
 from workers.refine.scalarisation import Scalarisation, objectives
 from workers.refine.terms import Terms
 from workers.refine.topology import other_members, other_supports, repair
@@ -22,6 +23,8 @@ _VARIATIONS = 0.8
 PATIENT, HASTY = 6, 1
 #: So many changes of members and supports are tried. One is not sized if it adds more to the violation.
 _TOPOLOGY_TRIES, _HOPELESS = 12, 1.0
+#: Once a feasible design is known, a job sizes its design in every material this often.
+_COMPETITIONS = 0.25
 #: The most gaps in the front that a job fills by sizing.
 MOST_GAPS = 20
 
@@ -37,6 +40,7 @@ class Strategy(ABC):
         self._scalarisation: Scalarisation | None = None
         self._sized = problem.numbers(Role.SIZING)
         self._members = problem.numbers(Role.MEMBERS)
+        self._materials = problem.numbers(Role.MATERIALS)
 
     def best(self) -> Score:
         scores, scalarisation = self._trail.scores, self._scalarisation
@@ -75,27 +79,36 @@ class Strategy(ABC):
         return self._scalarisation
 
     def _improve_topology(self, iterate: Iterate) -> Iterate:
+        if len(self._materials):
+            iterate = self._let_materials_compete(iterate)
         while (better := self._change_topology(iterate, self._below(iterate))) is not None:
             iterate = better
         return iterate
 
+    def _let_materials_compete(self, iterate: Iterate) -> Iterate:
+        if len(self._refinement.leaders) and self._random.random() >= _COMPETITIONS:
+            return iterate
+        below = self._below(iterate)
+        for other in competitors(self._trail, iterate, lambda start: self._size(start, below, HASTY)):
+            iterate = self._trail.better(below, iterate, other)
+        return iterate
+
     def _change_topology(self, iterate: Iterate, scalarisation: Scalarisation) -> Iterate | None:
-        """The first change of members or supports that pays once the design has been sized for it."""
+        """The first change of members, supports or materials that pays once the design is sized for it."""
         trail = self._trail
         members: Iterator[Floats] = iter(())
         if len(self._members):
             terms = Terms.of(trail, scalarisation, iterate)
             members = other_members(Approximation(terms, iterate, self._free(), self._random))
-        mixed = chain.from_iterable(
-            zip_longest(other_supports(self._problem, iterate.x, self._random), members)
-        )
+        supports = other_supports(self._problem, iterate.x, self._random)
+        materials = other_materials(self._problem, iterate.x, self._random) if len(self._materials) else ()
+        mixed = chain.from_iterable(zip_longest(supports, members, materials))
         for x in islice((x for x in mixed if x is not None and trail.is_new(x)), _TOPOLOGY_TRIES):
             changed = trail.visit(x)
-            if (
-                changed.usable
-                and len(self._sized)
-                and changed.score.violation < _HOPELESS + iterate.score.violation
-            ):
+            # A softer or weaker material is far beyond the bounds until it is sized, and may still win.
+            has_hope = (x != iterate.x)[self._materials].any()
+            has_hope |= changed.score.violation < _HOPELESS + iterate.score.violation
+            if changed.usable and len(self._sized) and has_hope:
                 changed = self._size(changed, scalarisation, HASTY)
             if trail.better(scalarisation, iterate, changed) is changed:
                 return changed

@@ -48,6 +48,7 @@ def _offspring(problem: Problem, x: Floats, leaders: Floats, random: np.random.G
     """`x` with the supports or the members of another leader, or with a few of them changed at random."""
     x = x.copy()
     supports, members = problem.numbers(Role.SUPPORTS).tolist(), problem.numbers(Role.MEMBERS).tolist()
+    members += problem.numbers(Role.MATERIALS).tolist()  # They too are changed without a slope.
     topology = supports + members
     if topology and random.random() < _CROSSOVER:
         taken = supports if random.random() < 0.5 else members

@@ -7,7 +7,7 @@ import numpy as np
 
 from workers.arrays import Flags, Floats, Numbers
 from workers.structure import outlines
-from workers.structure.principal import is_unsymmetric, set_elastic_moduli
+from workers.structure.principal import set_elastic_moduli
 from workers.structure.sections import Profile, Property, blank_section
 
 #: The column of a section's row that holds each dimension.
@@ -26,13 +26,14 @@ _SNUG = 1 + 1e-9
 def section_rows(known: outlines.Known, profile: Profile) -> Numbers:
     """The rows (k, `Property`) of an outline. Shear areas are NaN: no shear deformation."""
     area = np.asarray(known[Property.A])
-    rows = np.empty((len(area), len(Property)), np.result_type(area, float))
+    rows = np.empty((len(area), len(Property)), np.result_type(area, float), order="F")
     rows[:] = _BEFORE_OUTLINE
-    rows[:, Property.PROFILE] = profile
-    rows[:, Property.A_NOMINAL] = area
+    columns = rows.T
+    columns[Property.PROFILE] = profile
+    columns[Property.A_NOMINAL] = area
     for column, values in known.items():
-        rows[:, column] = values
-    if Property.WY not in known and is_unsymmetric(rows).all():
+        columns[column] = values
+    if Property.WY not in known:
         set_elastic_moduli(rows)
     return rows
 

@@ -25,13 +25,16 @@ class Drawing {
     this.areas = unpack(layout.areas);
     this.supports = [...structure.supports, ...layout.supports];
     this.critical = new Set(response ? Array.from(unpack(response.critical), (at) => this.members[at]) : []);
-    this.sections = structure.kinds.map(([name, ...setters]) => {
+    this.sections = structure.kinds.map(([name, ...variables]) => {
+      const text = (at) => valueText(content.variables[at], unpack(design.x)[at]);
+      const materials = variables.filter((at) => content.variables[at].sets === "material");
+      const setters = variables.filter((at) => !materials.includes(at));
       const parts = setters.map((at) => {
-        const variable = content.variables[at], text = valueText(variable, unpack(design.x)[at]);
-        return variable.sets ? `${variable.sets} = ${text} ${variable.unit}` : text;
+        const { sets, unit } = content.variables[at];
+        return sets ? `${sets} = ${text(at)} ${unit}` : text(at);
       });
       const sized = setters.some((at) => (content.variables[at].sets ?? "A") !== "A");
-      return (sized || !parts.length ? [name, ...parts] : parts).join(", ");
+      return [...(sized || !parts.length ? [name] : []), ...parts, ...materials.map(text)].join(", ");
     });
   }
 

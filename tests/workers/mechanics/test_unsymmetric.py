@@ -160,3 +160,10 @@ def test_a_variable_that_would_turn_a_beam_is_refused_and_one_on_a_truss_member_
 def test_a_release_in_one_plane_is_refused():
     with pytest.raises(InputError, match="ry and rz can only be released together"):
         results(beam(ANGLE, {}, releases={"end": ["ry"]}))
+
+
+def test_a_support_of_a_plane_model_ends_the_spans_of_an_angle_in_both_principal_planes():
+    members = [models.member(0, 1, section="L100x10"), models.member(1, 2, section="L100x10")]
+    document = models.document([(0, 0), (2, 0), (5, 0)], members, {0: "pinned", 1: ["uy"], 2: ["uy"]})
+    bench = Evaluator(models.study(document, {"x": {"section": ["L100x10"]}}, {}).problem).bench
+    assert bench.mesh.spans(bench.space.start).buckling_lengths.tolist() == [[2] * 3, [3] * 3]

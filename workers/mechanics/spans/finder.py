@@ -10,6 +10,7 @@ from workers.mechanics.element import PLANES
 from workers.mechanics.spans.holds import anchored_ends, continuations, directly_held
 from workers.mechanics.spans.runs import CANTILEVER, LOOSE, SPANNING, carried, walk
 from workers.structure import Structure
+from workers.structure.axes import turned_axes
 
 #: Runs may rest on one another so many deep. Beyond that, every joint is taken to hold.
 _MOST_TIERS = 16
@@ -65,7 +66,11 @@ class SpanFinder:
         self._nodes = members.ends.ravel().copy()
         self._at_nodes = np.argsort(self._nodes, kind="stable")
         self._first = np.searchsorted(self._nodes[self._at_nodes], np.arange(len(structure.nodes.ids) + 1))
-        self._axes = np.array(members.axes)
+        # Where nodes cannot move across a turned beam, what holds it the other way holds both its planes.
+        drawn = turned_axes(members.axes, -members.turn)
+        can_move = np.abs(drawn[:, [2, 1]]) @ structure.active[:3] > _NEGLIGIBLE
+        self._axes = np.where(can_move.all(axis=1)[:, None, None], members.axes, drawn)
+        self._seen_across = np.ascontiguousarray(self._axes[:, [2, 1]])
         self._node_axes = np.array(structure.nodes.axes)
         #: (m, 2, 3) the direction in which each member bends in each plane
         self.across = np.ascontiguousarray(members.axes[:, [2, 1]])
@@ -75,7 +80,7 @@ class SpanFinder:
         moves = np.repeat(self.moves, 2, axis=0)
         self._slides = np.ascontiguousarray(releases[:, [plane[1] for plane in PLANES]] & moves)
         self._hinged = np.ascontiguousarray(releases[:, [plane[2] for plane in PLANES]] & moves)
-        self._unknown = np.nonzero(~moves)
+        self._unknown = np.nonzero(np.repeat(~can_move, 2, axis=0))
         normals = np.append(structure.nodes.diaphragm_normals, -1)[structure.nodes.diaphragm, None]
         self._in_diaphragm = (normals >= 0) & (normals != np.arange(3))
         self._known: dict[bytes, Spans] = {}
@@ -124,7 +129,7 @@ class SpanFinder:
         for _ in range(_MOST_TIERS):
             spans, points = self._walk(following, held)
             ranks = _ranks(spans, takes_moment.ravel()[points])
-            carrier = carried(*joints, self.across, held, spans.span.ravel(), ranks) * can_be_held
+            carrier = carried(*joints, self._seen_across, held, spans.span.ravel(), ranks) * can_be_held
             own = np.repeat(ranks[spans.span], 2, axis=0)
             rests = (carrier == SPANNING) & (own != SPANNING)
             if not rests.any():

@@ -4,6 +4,7 @@ A member's section is set by one `Area` or `SectionChoice`, or by a `Size` for e
 """
 
 from workers.problem.variables.area import Area
+from workers.problem.variables.material import MaterialChoice
 from workers.problem.variables.presence import OneOf, Presence
 from workers.problem.variables.section import SectionChoice
 from workers.problem.variables.size import Size
@@ -16,6 +17,7 @@ VARIABLES: dict[str, type[Variable]] = {
     "area": Area,
     "section": SectionChoice,
     "size": Size,
+    "material": MaterialChoice,
     "optional": Presence,
     "one_of": OneOf,
     "support": SupportChoice,
@@ -27,6 +29,7 @@ __all__ = [
     "Area",
     "Candidates",
     "Declaration",
+    "MaterialChoice",
     "Presence",
     "Role",
     "SectionChoice",

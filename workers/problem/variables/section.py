@@ -74,7 +74,14 @@ class SectionChoice(SizingVariable):
         return section.name if section else text
 
     def write(self, draft: Draft, at: Ints, entries: Floats) -> None:
-        draft.properties[at] = self.properties[entries.astype(np.int64)]
+        options = entries.astype(np.int64)
+        if len(at) == len(draft.properties):  # With a section for every member, one pass is enough.
+            options[at] = options.copy()
+            self.properties.astype(draft.properties.dtype, copy=False).take(
+                options, 0, draft.properties, "clip"
+            )
+        else:
+            draft.properties[at] = self.properties[options]
 
     def rates(self, draft: Draft, entries: Floats, columns: Ints) -> Rates:
         columns = self._with_mass(columns)

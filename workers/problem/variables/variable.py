@@ -23,6 +23,7 @@ class Role(Enum):
 
     SIZING = auto()  #: members' sections; the entries are in order of size
     MEMBERS = auto()  #: which members there are
+    MATERIALS = auto()  #: what members are made of
     SUPPORTS = auto()  #: the supports; the targets are nodes
 
     @property
