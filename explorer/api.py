@@ -21,6 +21,9 @@ from explorer.run import Progress, RunSummary, evaluate_designs, run_study
 from explorer.store import Store, StoreSource, open_store
 from explorer.store.layout import Folder
 from explorer.study import StudySource, load_study, read_designs, with_search
+from workers.audit import audit
+from workers.evaluator import Evaluator
+from workers.warning import CodedWarning, to_records
 
 if TYPE_CHECKING:
     import pandas
@@ -149,11 +152,25 @@ def report(source: StoreSource | ModelSource, path: str | PathLike[str] | None =
 
 def export(store: StoreSource, design_id: str, path: str | PathLike[str]) -> dict[str, Any]:
     """Write a design as a model, in the format that the path's suffix names. Gives the design's row."""
+    return export_with_warnings(store, design_id, path)[0]
+
+
+def export_with_warnings(
+    store: StoreSource, design_id: str, path: str | PathLike[str]
+) -> tuple[dict[str, Any], tuple[CodedWarning, ...]]:
+    """As `export`, and gives the warnings that it has written into the model."""
     store = open_store(store)
     path = as_path("path", path)
     if Folder(store.path).owns(path):
         raise InputError(f"{path}: this belongs to the store itself. Choose another name.")
     row = store.design(design_id)
     study = store.study
-    write_design(replace(study.model, origin=store.origin()), study.design_document(study.encode(row)), path)
-    return row
+    x = study.encode(row)
+    general, audited = store.warnings_of(row["design_id"])
+    if audited is None and row["status"] == "ok":
+        audited = audit(Evaluator(study.problem, study.settings.solvers), x)
+    cause = f"this design is not feasible: {row['reason'] or 'it exceeds a bound'}"
+    warnings = (*(() if row["feasible"] else [CodedWarning("infeasible", cause)]), *(audited or ()), *general)
+    design = ({"warnings": to_records(warnings)} if warnings else {}) | study.design_document(x)
+    write_design(replace(study.model, origin=store.origin()), design, path)
+    return row, warnings

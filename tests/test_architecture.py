@@ -39,7 +39,7 @@ LAYERS = {
         "eigensensitivity",
         "metrics",
         "evaluator",
-        "refine cache",
+        "refine cache audit",
         "attempt",
         "tasks",
     ],

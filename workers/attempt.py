@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from workers.arrays import Floats
+from workers.audit import audit
 from workers.compiled import watching_compilation
 from workers.evaluator import Evaluator
 from workers.jobs import Score, Stop, TrialJob
@@ -35,7 +36,7 @@ def attempt(
             raise Stop from None
 
     try:
-        best = work(evaluator, job, relay)
+        best = _audited(evaluator, goals, job.x) if job.audit else work(evaluator, job, relay)
     except Exception as error:
         if not interruption:
             fault = f"{type(error).__name__}: {error}"
@@ -46,6 +47,12 @@ def attempt(
     if interruption:
         raise interruption[0]
     return best, None
+
+
+def _audited(evaluator: Evaluator, goals: int, x: Floats) -> Score:
+    """A score with no values, which carries the audit's warnings."""
+    warnings = audit(evaluator, x)
+    return replace(failure(x, goals, ""), status="ok", reason=None, warnings=warnings)
 
 
 @contextmanager

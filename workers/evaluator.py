@@ -12,6 +12,7 @@ from workers.jobs import Score
 from workers.metrics import METRICS
 from workers.problem import FEASIBILITY_TOLERANCE, Problem, Solvers
 from workers.reanalysis.statics import LINEAR, StaticAnalysis
+from workers.warning import CodedWarning, first_few
 
 
 class Evaluator:
@@ -66,7 +67,18 @@ class Evaluator:
             eigensolver=analysis.eigensolver,
             seconds=time.perf_counter() - started,
             created_at=time.time(),
+            warnings=self._critical(analysis, values) if violation == math.inf else (),
         )
+
+    def _critical(self, analysis: Analysis, values: Floats) -> tuple[CodedWarning, ...]:
+        """The critical members that make a goal infinite, if any do."""
+        ids = self.problem.structure.members.ids
+        for metric, value in zip(self.metrics, values.tolist(), strict=True):
+            if math.isinf(value) and len(lost := metric.critical(analysis)):
+                listed = first_few((repr(ids[member]) for member in lost), len(lost))
+                said = f"{metric.goal.name!r} is infinite, since the structure cannot stand without {listed}"
+                return (CodedWarning("critical_members", said),)
+        return ()
 
     def _violation(self, values: Floats) -> float:
         pairs = zip(self.problem.goals, values.tolist(), strict=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from workers.arrays import Floats
+from workers.warning import CodedWarning
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -20,6 +21,8 @@ class Score:
     seconds: float
     created_at: float  #: seconds since the epoch
     obstacles: tuple[str, ...] = ()  #: what keeps it from being feasible, if its job was to diagnose it
+    #: What its audit found, if that was its job. Otherwise the critical members that make a goal infinite.
+    warnings: tuple[CodedWarning, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -41,6 +44,7 @@ class TrialJob:
     refinement: Refinement | None = None
     run: str = ""  #: tells runs apart, so that a worker knows which designs this one has had from it
     diagnose: bool = False
+    audit: bool = False  #: audit `x` in place of scoring it
 
 
 class Stop(Exception):

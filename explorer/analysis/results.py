@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,9 @@ from explorer import notebook
 from explorer.files.arguments import checked
 from explorer.files.values import flag
 from workers.arrays import Flags, Floats, ReadOnly
+from workers.audit import audit_model
+from workers.structure import Structure
+from workers.warning import CodedWarning, to_records
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,13 @@ class Results(ReadOnly):
     #: (modes, dimension) effective modal mass along each axis, as a fraction of the mass that can move
     participating_mass: Floats = field(repr=False)
     eigensolver: str | None  #: the one that ran
+    _structure: Structure = field(repr=False)
+    _model_warnings: tuple[CodedWarning, ...] = field(repr=False)
+
+    @cached_property
+    def warnings(self) -> tuple[CodedWarning, ...]:
+        """What the audit finds, and then the model's own warnings. The first use runs the audit."""
+        return (*audit_model(self._structure), *self._model_warnings)
 
     def _repr_html_(self) -> str:
         axes = "XYZ"[: self.participating_mass.shape[1]]
@@ -123,6 +133,7 @@ class Results(ReadOnly):
             "frequencies": self.frequencies.tolist(),
             "participating_mass": self.participating_mass.tolist(),
             "eigensolver": self.eigensolver,
+            "warnings": to_records(self.warnings),
             "members": {
                 name: {"redundancy": share, "critical": critical} for name, share, critical in members
             },

@@ -96,6 +96,8 @@ def analyze(model: ModelSource, modes: int = 0, eigensolver: str = "auto") -> Re
             mode_shapes=shapes[..., columns],
             participating_mass=participation[:, : model.dimension],
             eigensolver=analysis.eigensolver,
+            _structure=structure,
+            _model_warnings=model.warnings,
         )
 
 

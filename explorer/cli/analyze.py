@@ -40,6 +40,7 @@ def analyze(
     else:
         print("\n\n".join(_summary(model, results)))
         say("\nAdd --json for every displacement, reaction and force.")
+    warn(warning for warning in results.warnings if warning not in model.warnings)
 
 
 def _summary(model: "Model", results: "Results") -> list[str]:

@@ -2,7 +2,7 @@
 
 from explorer.cli.design_table import best_rows, format_designs
 from explorer.cli.options import AsJson, StoreFolder
-from explorer.cli.output import print_json, say
+from explorer.cli.output import print_json, say, warn
 
 
 def best(folder: StoreFolder, as_json: AsJson = False) -> None:
@@ -19,4 +19,5 @@ def best(folder: StoreFolder, as_json: AsJson = False) -> None:
     if as_json:
         print_json(rows)
     elif rows:
-        print(format_designs(rows, columns))
+        print(format_designs(rows, columns), flush=True)
+    warn(open_store(folder).warnings)

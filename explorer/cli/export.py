@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from explorer.cli.options import StoreFolder
-from explorer.cli.output import say
+from explorer.cli.output import say, warn
 
 
 def export(
@@ -20,7 +20,6 @@ def export(
     from explorer import api
     from explorer.store import open_store
 
-    row = api.export(open_store(folder), design_id, output)
-    if not row["feasible"]:
-        say(f"warning: this design is not feasible: {row['reason'] or 'it exceeds a bound'}")
+    row, warnings = api.export_with_warnings(open_store(folder), design_id, output)
+    warn(warnings)
     say(f"Wrote design {row['design_id']} to {output}")

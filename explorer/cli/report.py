@@ -25,11 +25,9 @@ def report(
     """Write one HTML file that shows the results and works offline."""
     from explorer.report import write_report
     from explorer.report.sources import default_path, open_source
-    from explorer.store import Store
 
     source = open_source(path, shells_as_panels=shells_as_panels)
     output = output or default_path(path, source)
-    if not isinstance(source, Store):
-        warn(source.warnings)
+    warn(source.warnings)
     write_report(source, output)
     say(f"Wrote {output}")

@@ -10,7 +10,7 @@ import typer
 
 from explorer.cli.closing import closing_summary
 from explorer.cli.options import AsJson, Eigensolver, Method, StudyFile, study_with_flags
-from explorer.cli.output import print_json, say
+from explorer.cli.output import print_json, say, warn
 from explorer.errors import InputError
 from explorer.progress import progress_display
 from explorer.signals import stop_on_signals
@@ -82,7 +82,8 @@ def run(
             say(closing_summary(summary))
             print_json(summary.as_json())
         else:
-            print(closing_summary(summary))
+            print(closing_summary(summary), flush=True)
+        warn(warning for warning in summary.warnings if warning not in study.warnings)
     _exit(stop.exit_code or (0 if summary.feasible else 3))
 
 

@@ -1,7 +1,8 @@
 """`loadpath status`"""
 
 from explorer.cli.options import AsJson, StoreFolder
-from explorer.cli.output import cell, counted, duration, format_facts, print_json
+from explorer.cli.output import cell, counted, duration, format_facts, print_json, warn
+from workers.warning import from_records
 
 _STATES = {
     "time_limit": "stopped at its time limit",
@@ -40,4 +41,5 @@ def status(folder: StoreFolder, as_json: AsJson = False) -> None:
         facts["Best"] = ", ".join(f"{cell(name)} {cell(value)}" for name, value in state["best"].items())
     if state["hypervolume"] is not None:
         facts["Hypervolume"] = cell(state["hypervolume"])
-    print(format_facts(facts))
+    print(format_facts(facts), flush=True)
+    warn(from_records(state["warnings"]))

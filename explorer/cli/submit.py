@@ -1,7 +1,7 @@
 """`loadpath submit`"""
 
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from explorer.cli.options import AsJson, StudyFile, study_with_flags
-from explorer.cli.output import counted, duration, print_json, say
+from explorer.cli.output import counted, duration, print_json, say, warn
 from explorer.cli.serve import HOST, PORT
 from explorer.errors import InputError
 from explorer.progress import progress_display
 from explorer.signals import stop_on_signals
+from workers.warning import CodedWarning, to_records
 
 if TYPE_CHECKING:
     from explorer.service.client import ServiceClient
@@ -62,27 +63,33 @@ def submit(
         else:
             reply = client.post("/schedules", body | {"cron": cron, "timezone": timezone or "UTC"})
             say(f"Scheduled, first for {reply['next_at']}")
-        for warning in reply["warnings"]:
-            if not any(known.endswith(warning.partition(": ")[2]) for known in study.warnings):
-                say(f"warning: {warning}")
+        warn(_news(reply["warnings"], study.warnings))
         if wait:
-            raise typer.Exit(_follow(client, reply["id"], as_json))
+            raise typer.Exit(_follow(client, reply["id"], as_json, reply["warnings"]))
     if as_json:
         print_json(reply)
     else:
         print(reply["id"])
 
 
+def _news(labelled: Sequence[str], known: Sequence[CodedWarning]) -> list[CodedWarning]:
+    """The service's warnings of other kinds than those that reading the study gave."""
+    codes = {warning.code for warning in known}
+    return [warning for warning in map(CodedWarning.from_labelled, labelled) if warning.code not in codes]
+
+
 def _body(study: "Study", search: Mapping[str, object]) -> dict[str, Any]:
     """The model goes in the native format, with the sections of its own catalogues in it."""
     given = {key: value for key, value in search.items() if value is not None}
     document = {**study.document, "search": study.document.get("search", {}) | given}
+    skipped = to_records(warning for warning in study.warnings if warning.code == "skipped_case")
+    model = study.model.document | ({"warnings": skipped} if skipped else {})
     origin = study.model.origin
     source = {"source": b64encode(origin.packed()).decode()} if origin else {}
-    return {"model": study.model.document, "study": document, **source}
+    return {"model": model, "study": document, **source}
 
 
-def _follow(client: "ServiceClient", job_id: str, as_json: bool) -> int:
+def _follow(client: "ServiceClient", job_id: str, as_json: bool, told: Sequence[str]) -> int:
     """Show a job until it ends, and give the exit code."""
     job = None
     said = None
@@ -101,6 +108,7 @@ def _follow(client: "ServiceClient", job_id: str, as_json: bool) -> int:
         say(f"Job {job_id} goes on. To stop it: POST {client.url}/jobs/{job_id}/cancel")
         return stop.exit_code
     (say if as_json else print)(_summary(job, f"{client.url}/jobs/{job_id}"))
+    warn(CodedWarning.from_labelled(warning) for warning in job.warnings if warning not in told)
     if job.state == "failed":
         say(f"error: {job.message}")
     return job.exit_code

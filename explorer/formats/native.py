@@ -63,7 +63,10 @@ def _json(value: Any, depth: int) -> str:
 def _yaml_lines(entries: Mapping[str, Any], depth: int) -> Iterator[str]:
     for key, value in entries.items():
         head = f"{'  ' * depth}{_flow(key)}:"
-        if _spread(value, depth + 1):
+        if not depth and key == "warnings" and value:
+            yield f"{head}\n"
+            yield from (f"  - {_flow(warning)}\n" for warning in value)
+        elif _spread(value, depth + 1):
             yield f"{head}\n"
             yield from _yaml_lines(value, depth + 1)
         else:

@@ -29,7 +29,7 @@ from explorer.model.sections import SectionLibrary
 from explorer.model.units import Units
 from workers.arrays import Ints
 from workers.structure import FREEDOMS, Structure
-from workers.warning import CodedWarning, coded
+from workers.warning import CodedWarning, coded, from_records
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +76,8 @@ def model_from_document(document: object, source: str = "model", folder: Path | 
 def build_model(found: Document, folder: Path | None) -> Model:
     with found.blamed(), in_bulk():
         document, notes = inline_catalogues(clean_model(found.data), folder)
+        # Of an exported design's warnings, only this still holds whatever is changed in the file.
+        notes += [one for one in from_records(document.pop("warnings", ())) if one.code == "skipped_case"]
         units = Units(**document["units"])
         dimension = document["dimension"]
         library = SectionLibrary(document.get("sections", {}), units)

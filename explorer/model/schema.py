@@ -112,6 +112,7 @@ def _model(dimension: int) -> Check[Entries]:
         "combination_rules": table(rule_entry),
         "envelopes": table(v.distinct(v.name)),
         "second_order": _all_or_named,
+        "warnings": _warnings,
         "both_ways": v.distinct(v.name, empty=True),
         "buckling_cases": v.distinct(v.name, empty=True),
     }
@@ -129,6 +130,18 @@ _panel = v.record(
     },
     ["nodes"],
 )
+
+
+def _warnings(value: object) -> list[Entries]:
+    """What was known against a design when it was exported."""
+
+    def text(message: object) -> str:
+        if not isinstance(message, str):
+            raise Invalid(f"expected text, found {shown(message)}")
+        return message
+
+    one = v.record({"code": v.name, "message": text}, ["code", "message"])
+    return [] if value is None else v.list_of(one)(value)
 
 
 def _all_or_named(value: object) -> bool | list[str]:

@@ -38,7 +38,11 @@ def model_content(model: Model) -> Json:
     problem = Problem(model.structure)
     design = Json()
     content = heading("model", PurePath(model.source).name or model.source, model)
-    content |= {"warnings": model.warnings, "design": design, "takeoff": _takeoff(model)}
+    content |= {
+        "warnings": [one.labelled for one in model.warnings],
+        "design": design,
+        "takeoff": _takeoff(model),
+    }
     if len(model.structure.lengths) > limits.MEMBERS:
         return content
     layouts = Layouts(model, problem)
@@ -50,6 +54,7 @@ def model_content(model: Model) -> Json:
         logging.getLogger("loadpath").warning("%s. The report shows the structure without results.", error)
         design["failure"] = responses.cause(model, error)
         return content
+    content["warnings"] = [warning.labelled for warning in results.warnings]
     design["response"] = responses.response(model, results, content["cases"])
     return content | {"members": _members(model, results), "reactions": _reactions(model, results)}
 

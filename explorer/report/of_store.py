@@ -23,6 +23,7 @@ from explorer.store import Store
 from explorer.study import Study
 from workers.arrays import Floats
 from workers.evaluator import Evaluator
+from workers.warning import from_records
 
 #: The least and the most eigenmodes drawn of a design. Between them, the goals' highest mode decides.
 _MODES = 3
@@ -33,7 +34,7 @@ _SHOWN_CONSTRAINTS = 5
 
 def store_content(store: Store) -> Json:
     # The state first: a report must not call a run finished and lack its last rows.
-    state = store.status()["status"]
+    status = store.status()
     study = store.study
     snapshot = Snapshot(store)
     problem = study.problem
@@ -45,8 +46,8 @@ def store_content(store: Store) -> Json:
     shown = [*range(len(problem.objectives)), *(row["goal"] for row in bounds[:_SHOWN_CONSTRAINTS])]
     folder = os.path.join(os.curdir, store.path) if str(store.path).startswith("-") else str(store.path)
     content = heading("study", store.path.resolve().name, study.model) | {
-        "state": state,
-        "warnings": study.warnings,
+        "state": status["status"],
+        "warnings": [warning.labelled for warning in from_records(status["warnings"])],
         "folder": shlex.quote(folder),
         "counts": snapshot.counts | {"front": len(listed.front)},
         "variables": variable_columns(study),

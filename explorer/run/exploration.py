@@ -8,6 +8,7 @@ import numpy as np
 
 from explorer.cluster.executor import Load
 from explorer.run.clock import Clock
+from explorer.run.dead_end import DeadEnd
 from explorer.run.forecast import Forecast
 from explorer.run.history import read_history
 from explorer.run.logbook import Logbook
@@ -22,7 +23,7 @@ from workers.jobs import Score, TrialJob
 #: With the second for which a worker may hold its scores, this bounds what a kill can cost.
 FLUSH_SECONDS = 2.0
 _PROGRESS_SECONDS = 0.25
-#: The most of a time limit that is set aside for the last write and for checking the front.
+#: The most of a time limit that is set aside for the last write and for checking and auditing the front.
 _CHECK_SHARE = 0.1
 #: The most of the coordinator's time that measuring the front may take.
 _HYPERVOLUME_SHARE = 0.02
@@ -56,6 +57,7 @@ class Exploration:
         self._reserve = self._flush_seconds = 0.0
         self._hypervolume: float | None = None
         self._hypervolume_due = 0.0
+        self._dead_end = DeadEnd(study.problem, writer)
         self.stopped = False
 
     def propose(self) -> TrialJob | None:
@@ -68,6 +70,7 @@ class Exploration:
         start = perf_counter()
         new = self.search.admit(trial, score)
         self.sampler_seconds += perf_counter() - start
+        self._dead_end.observe(trial, score)
         if new is not None:
             self._forecast = self._forecast or Forecast(self._clock.charged, self.search.progress or 0.0)
             self._check_cost.observe(score)
@@ -84,15 +87,18 @@ class Exploration:
             self.flush()
         if now - self._shown >= _PROGRESS_SECONDS:
             self._shown = now
-            needed = self._check_cost.seconds(self._show().front, self._load.threads)
+            work = self._show().front, self._load.threads
+            needed = self._check_cost.seconds(*work) + self._check_cost.audit_seconds(*work)
             self._reserve = min(self._flush_seconds + needed, _CHECK_SHARE * self._clock.limit)
-        self.stopped = self.stopped or self._clock.over(self._reserve)
+        self.stopped = self.stopped or self._dead_end.is_reached or self._clock.over(self._reserve)
         return not self.stopped
 
     def outcome(self) -> str:
         """Why the search has ended."""
         if self.search.status is not None:
             return self.search.status
+        if self._dead_end.is_reached:
+            return "exhausted"
         if not self.stopped:
             raise RuntimeError("the search has no job to hand out, and yet is not over")
         return "interrupted" if self._clock.interrupted else "time_limit"

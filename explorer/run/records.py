@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from workers.warning import CodedWarning, to_records
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -52,9 +54,14 @@ class RunSummary:
     hypervolume: float | None  #: of the front, if there are several objectives
     timings: Timings
     obstacles: tuple[str, ...] = ()  #: with no feasible design, what stands in the way of the nearest one
+    warnings: tuple[CodedWarning, ...] = ()  #: the store's
 
     def as_json(self) -> dict[str, Any]:
         """What `loadpath run --json` prints."""
         names = ("status", "trials", "designs", "feasible", "seconds", "store")
         obstacles = {"obstacles": list(self.obstacles)} if self.obstacles else {}
-        return {name: getattr(self, name) for name in names} | obstacles
+        return (
+            {name: getattr(self, name) for name in names}
+            | obstacles
+            | {"warnings": to_records(self.warnings)}
+        )

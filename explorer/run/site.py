@@ -53,16 +53,18 @@ class Site:
         elif not self._is_small:
             self._start_by_cores()
 
-    def executor(self, exploration: Exploration) -> Executor:
+    def executor(self, exploration: Exploration | None = None) -> Executor:
         """By default local workers, unless the search is over before they would have paid for their start."""
         if self._executor is None and self._processes is None:
+            if exploration is None:
+                return Serial(self._study.problem, self._load)
             trial = Serial(self._study.problem, self._load, enough=lambda: self._worth_workers(exploration))
             trial.run(exploration, self._study.settings.solvers)
             if exploration.search.status is not None or not exploration.proceed():
                 return Serial(self._study.problem, self._load)
             exploration.flush()
             self._start_by_cores()
-        if self._processes is not None:
+        if self._executor is None and self._processes is not None:
             start = self._clock.elapsed
             client = self._stack.enter_context(cluster_of(self._processes, stop_waiting=self._clock.over))
             self._executor = self._on(client, math.inf)

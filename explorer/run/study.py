@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING
 
 from explorer.cluster.executor import WORKER_WAIT, ClusterError, Load
 from explorer.errors import InputError, LoadpathError
+from explorer.run.audit import FrontAudit
 from explorer.run.clock import Clock
 from explorer.run.diagnosis import Diagnosis
 from explorer.run.exploration import Exploration
 from explorer.run.logbook import Logbook
 from explorer.run.records import Progress, RunSummary, Timings
+from explorer.run.rescoring import bring_up_to_date
 from explorer.run.site import Site
 from explorer.run.verification import Verification
+from explorer.store import open_store
 from explorer.store.writer import open_writer
 from explorer.study import Study
 
@@ -61,17 +64,20 @@ def run_study(
         site = Site(study, writer.folder.path, load, clock, stack, worker_wait)
         try:
             site.prepare(workers, scheduler, client)
+            is_current = bring_up_to_date(study, writer, clock, site.executor)
             exploration = Exploration(study, writer, logbook, clock, load, on_progress)
             site.startup = clock.elapsed
             executor = site.executor(exploration)
             if exploration.search.status is None:
                 executor.run(exploration, study.settings.solvers)
-            status = exploration.outcome()
+            status = exploration.outcome() if is_current else "time_limit"
             if status == "time_limit" and load.deserted and (scheduler or client):
                 raise ClusterError("The cluster has no workers, and none joined within the time limit.")
             progress = exploration.conclude()
             verification = Verification(study.problem, study.settings.solvers, writer, clock)
             verification.run(executor)
+            if is_current:
+                FrontAudit(study.problem, writer.folder, clock).run(executor, study.settings.solvers)
             obstacles: tuple[str, ...] = ()
             if not writer.feasible:
                 obstacles = Diagnosis(study.problem, writer.folder, clock).run(
@@ -92,7 +98,7 @@ def run_study(
         feasible=writer.feasible,
         seconds=clock.elapsed,
         store=str(out),
-        new_designs=writer.designs - before,
+        new_designs=max(0, writer.designs - before),
         checked=verification.checked,
         corrected=verification.corrected,
         unchecked=verification.unchecked,
@@ -108,4 +114,5 @@ def run_study(
             check=check,
         ),
         obstacles=obstacles,
+        warnings=open_store(out).warnings,
     )

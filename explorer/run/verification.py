@@ -1,6 +1,7 @@
 """Checking the final front against fresh factorisations."""
 
 import logging
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from explorer.run.clock import Clock
 from explorer.store.front import front_rows
 from explorer.store.rows import Row, goal_values, read_vectors
 from explorer.store.scan import Scan
+from explorer.store.warnings import AUDITED
 from explorer.store.writer import Writer
 from explorer.study.goals import metrics
 from workers.arrays import Floats
@@ -24,12 +26,14 @@ _SETUP_SECONDS = 0.2
 #: A generous guess at what a diagnosis takes, beside the workers' dropping their jobs.
 _DIAGNOSIS_SECONDS = 1.0
 _ANALYSES_PER_DIAGNOSIS = 5
+#: An audit solves every case afresh, and looks for buckling in some.
+_ANALYSES_PER_AUDIT = 10
 
 _log = logging.getLogger("loadpath")
 
 
 class CheckCost:
-    """The final check's time, foreseen from the scores so that a time limit can leave room for it."""
+    """The time of the final check and the audit, foreseen so that a time limit can leave room for it."""
 
     def __init__(self) -> None:
         self._feasible = self._updates = 0
@@ -50,6 +54,10 @@ class CheckCost:
         # Some design has paid for the base's factorisation, and a check costs no more than that.
         each = min(_UPDATES_PER_CHECK * self._update_seconds / self._updates, self._slowest)
         return _SETUP_SECONDS + each * (1 + front * self._updates / self._feasible / threads)
+
+    def audit_seconds(self, front: int, threads: int) -> float:
+        rounds = math.ceil(min(front, AUDITED) / threads)
+        return _SETUP_SECONDS + _ANALYSES_PER_AUDIT * self._slowest * rounds if front else 0.0
 
 
 class Verification:

@@ -82,7 +82,8 @@ class Jobs:
     def note(self, job_id: str, facts: Mapping[str, Any]) -> None:
         """Set some columns. Their names are ours, never a request's."""
         values = {
-            key: json.dumps(value) if isinstance(value, dict) else value for key, value in facts.items()
+            key: json.dumps(value) if isinstance(value, dict | list) else value
+            for key, value in facts.items()
         }
         if values:
             with self._transaction() as db:

@@ -32,7 +32,9 @@ class Job(BaseModel):
     status: str | None = Field(description="How the run ended: finished, time_limit, exhausted, interrupted.")
     exit_code: int | None = Field(description="What `loadpath run` would have ended with.")
     message: str | None = Field(description="Why the job failed, or what holds it up.")
-    warnings: list[str] = Field(description="Doubts about the model and the study.")
+    warnings: list[str] = Field(
+        description="Of the model and the study, and at the end of the audit; each ends in its [code]."
+    )
     schedule: str | None = Field(description="The schedule of which this is a firing.")
     store: str = Field(description="The result store, relative to the service's root.")
     created_at: datetime

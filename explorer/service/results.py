@@ -10,6 +10,7 @@ from explorer.store import open_store
 from explorer.store.front import front
 from explorer.store.layout import Folder
 from explorer.store.parts import read_part
+from workers.warning import to_records
 
 
 def write_front(store: str, file: str, limit: int, offset: int) -> int:
@@ -29,6 +30,10 @@ def write_designs(store: str, file: str) -> None:
         writer.write_table(first)
         for table in tables:
             writer.write_table(table)
+
+
+def write_warnings(store: str, file: str) -> None:
+    Path(file).write_text(json.dumps(to_records(open_store(store).warnings)))
 
 
 def write_report(store: str, file: str) -> None:

@@ -13,6 +13,7 @@ from explorer.service.records import Job, Schedule
 from explorer.service.service import Service
 from explorer.service.supervisor import GRACE_SECONDS
 from explorer.service.transfer import give_out, has_store, take_in
+from workers.warning import CodedWarning, to_records
 
 
 async def _service(request: Request) -> Service:
@@ -85,6 +86,15 @@ async def get_front(
         return JSONResponse([], headers=page.headers(request, 0))
     response, total = await give_out(service, job, "write_front", "application/json", **page.model_dump())
     response.headers.update(page.headers(request, total))
+    return response
+
+
+@private.get("/jobs/{id}/warnings", response_model=list[dict[str, str]], responses=replies(404))
+async def get_warnings(job: TheJob, service: TheService) -> Response:
+    """Every warning so far, with its `code` and its `message`."""
+    if not has_store(service, job):
+        return JSONResponse(to_records(map(CodedWarning.from_labelled, job.warnings)))
+    response, _ = await give_out(service, job, "write_warnings", "application/json")
     return response
 
 

@@ -17,7 +17,7 @@ from explorer.run import Progress, run_study
 from explorer.service.child import Message, Parent
 from explorer.service.records import Pace
 from explorer.service.root import REQUEST
-from explorer.service.submission import read_submission
+from explorer.service.submission import job_warnings, read_submission
 from explorer.signals import stop_on_signals
 
 #: What a job gets that was stopped at the very end of its time, so that it can close its store properly.
@@ -88,7 +88,8 @@ def _run(order: Message, stop: threading.Event, send: Callable[[Message], None])
             if client.status == "running":
                 raise
             return {"end": "broken", "message": "The connection to the Dask scheduler was lost."}
-    send({"seconds": spent + summary.seconds})
+    warnings = job_warnings(study, summary.warnings, order["scheduled"])
+    send({"seconds": spent + summary.seconds, "warnings": warnings})
     if summary.status == "interrupted":
         return {"end": "broken", "message": "Its process was told to stop."}
     return {"end": "finished", "status": summary.status, "exit_code": 0 if summary.feasible else 3}

@@ -1,7 +1,7 @@
 """The body of a request, as a study that the service is willing to run."""
 
 from base64 import b64decode
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from explorer.service import limits
 from explorer.service.cron import Cron
 from explorer.service.records import now
 from explorer.study import Study, study_from_documents
+from workers.warning import CodedWarning, coded
 
 _SOURCE = "request"
 _WARNINGS_KEPT = 20
@@ -61,10 +62,15 @@ def admit(file: str, scheduled: bool) -> dict[str, Any]:
     submission = read_submission(Path(file), scheduled)
     study = submission.study
     _check_size(study)
-    warnings = [*(_idle_firings(study) if scheduled else ()), *study.warnings]
-    if len(warnings) > _WARNINGS_KEPT:
-        warnings[_WARNINGS_KEPT:] = [f"and {len(warnings) - _WARNINGS_KEPT:,} more"]
-    return {"warnings": warnings, **submission.timing}
+    return {"warnings": job_warnings(study, study.warnings, scheduled), **submission.timing}
+
+
+def job_warnings(study: Study, warnings: Sequence[CodedWarning], scheduled: bool) -> list[str]:
+    """Warnings as the queue keeps them."""
+    kept = [*coded(_idle_firings(study) if scheduled else (), "idle_schedule"), *warnings]
+    if len(kept) > _WARNINGS_KEPT:
+        kept[_WARNINGS_KEPT:] = [CodedWarning("more_warnings", f"and {len(kept) - _WARNINGS_KEPT:,} more")]
+    return [warning.labelled for warning in kept]
 
 
 def _check_size(study: Study) -> None:

@@ -12,8 +12,22 @@ from typing import Any
 from explorer.errors import InputError
 from explorer.store import parts
 from explorer.store.differences import differences
-from explorer.store.layout import DESIGNS, FORMAT, MANIFEST, MODEL, ORIGIN, RUN, SCRATCH, STUDY, Folder
+from explorer.store.layout import (
+    DESIGNS,
+    FORMAT,
+    MANIFEST,
+    MODEL,
+    ORIGIN,
+    REVISION,
+    RUN,
+    SCRATCH,
+    STUDY,
+    WARNINGS,
+    Folder,
+)
+from explorer.store.revision import CURRENT, Revision, open_revision
 from explorer.store.rows import RowFormat
+from explorer.store.warnings import KeptWarnings
 from explorer.study import Study, study_from_documents
 
 _PACKAGES = ("loadpath", "numpy", "scipy", "cvxopt", "numba", "optuna", "distributed", "pyarrow")
@@ -24,7 +38,7 @@ def refuse_foreign_files(folder: Folder) -> None:
     """A new store must not overwrite the user's files. What a killed first run left is ours."""
     if (folder.path / MANIFEST).exists() or (folder.path / SCRATCH).exists():
         return
-    for name in (STUDY, MODEL, DESIGNS, RUN):
+    for name in (STUDY, MODEL, DESIGNS, RUN, WARNINGS, REVISION):
         if (folder.path / name).exists():
             raise InputError(
                 f"{folder.path}: this is not a result store, and a new one would overwrite its '{name}'. "
@@ -40,6 +54,8 @@ def bind(folder: Folder, study: Study, form: RowFormat) -> None:
         # Only the search settings may be new. The rest stays as written, to match the manifest's digest.
         folder.write_json(STUDY, folder.read_json(STUDY) | {"search": study.document.get("search", {})})
         _keep_origin(folder, study)
+        open_revision(folder, form)
+        (KeptWarnings.read(folder) or KeptWarnings()).with_inputs(study.warnings).write(folder)
         return
     if folder.parts() and len(parts.read_parts(folder, ["design_id"])):
         raise InputError(f"{folder.path}: the store has designs, but its {MANIFEST} is missing.")
@@ -51,6 +67,8 @@ def bind(folder: Folder, study: Study, form: RowFormat) -> None:
     _keep_origin(folder, study)
     folder.write_json(MODEL, study.model.document, indent=None)
     folder.write_json(STUDY, {**study.document, "model": MODEL})
+    Revision(CURRENT).write(folder)
+    KeptWarnings(study.warnings).write(folder)
     folder.write_json(
         MANIFEST,
         {
@@ -111,9 +129,14 @@ def _refuse_changes(folder: Folder, study: Study) -> None:
     if found:
         more = ["and more"] if len(found) > _DIFFERENCES_SHOWN else []
         lines = "".join(f"\n  {line}" for line in [*found[:_DIFFERENCES_SHOWN], *more])
+        earlier = (
+            " If you have changed nothing, the earlier release that made this store read the model's file "
+            f"otherwise. `loadpath run {folder.path / STUDY} --out {folder.path}` keeps that reading."
+        )
         raise InputError(
             f"{folder.path}: this store holds the results of a different study or model:{lines}\n"
             "Undo the change, or write to another folder with --out."
+            f"{earlier if Revision.read(folder).number < CURRENT else ''}"
         )
 
 

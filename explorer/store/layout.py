@@ -17,6 +17,9 @@ ORIGIN = "model-source.zip"  #: the file that the model was read from, if a desi
 DESIGNS = "designs"
 RUN = "run.json"
 CHECKED = "checked.json"
+WARNINGS = "warnings.json"
+REVISION = "revision.json"
+EARLIER = "earlier"  #: rows that an earlier release scored otherwise
 LOCK = "writer.lock"
 SCRATCH = ".scratch"
 
@@ -37,7 +40,20 @@ class Folder:
 
     def owns(self, file: Path) -> bool:
         """Whether writing to `file` would damage the store."""
-        ours = (MANIFEST, STUDY, MODEL, ORIGIN, DESIGNS, RUN, CHECKED, LOCK, SCRATCH)
+        ours = (
+            MANIFEST,
+            STUDY,
+            MODEL,
+            ORIGIN,
+            DESIGNS,
+            RUN,
+            CHECKED,
+            WARNINGS,
+            REVISION,
+            EARLIER,
+            LOCK,
+            SCRATCH,
+        )
         return any(file.resolve().is_relative_to(self.path.resolve() / name) for name in ours)
 
     def read_json(self, name: str, *, missing_ok: bool = False) -> Any:

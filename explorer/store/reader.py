@@ -1,6 +1,7 @@
 """Reading a store, also while a run writes to it."""
 
 import os
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -19,7 +20,10 @@ from explorer.store.front import front as front_table
 from explorer.store.layout import MODEL, ORIGIN, RUN, STUDY, Folder
 from explorer.store.parts import read_parts
 from explorer.store.preview import preview
+from explorer.store.revision import CURRENT, Revision
 from explorer.store.scan import Scan
+from explorer.store.warnings import KeptWarnings, Warnings, audited_rows
+from workers.warning import CodedWarning, first_few, to_records
 
 if TYPE_CHECKING:
     import pandas
@@ -90,8 +94,42 @@ class Store:
 
         return query(self._folder, self._manifest["objectives"], as_text("sql", sql))
 
-    def status(self) -> dict[str, Any]:
-        """The store's totals, and how its latest run is going or ended."""
+    @property
+    def warnings(self) -> Warnings:
+        """Of an earlier release's values, of the audit of the best designs, and of the study and model."""
+        kept = KeptWarnings.read(self._folder)
+        of_results = self._of_results(kept) if kept else ()
+        return (*self._of_release(), *of_results, *self._of_inputs(kept))
+
+    def warnings_of(self, design_id: str) -> tuple[Warnings, Warnings | None]:
+        """What holds for every design, and what the audit found in one; None if no run has audited it."""
+        kept = KeptWarnings.read(self._folder)
+        return (*self._of_release(), *self._of_inputs(kept)), kept.designs.get(design_id) if kept else None
+
+    def _of_inputs(self, kept: KeptWarnings | None) -> Warnings:
+        return kept.inputs if kept else self.study.warnings
+
+    def _of_release(self) -> Iterable[CodedWarning]:
+        revision = Revision.read(self._folder)
+        if revision.number < CURRENT:
+            return revision.of_outdated(self.study.problem)
+        return revision.of_superseded(self._folder)
+
+    def _of_results(self, kept: KeptWarnings) -> Iterator[CodedWarning]:
+        objectives = self._manifest["objectives"]
+        table = read_parts(self._folder, ["design_id", "feasible", *objectives])
+        ids = table["design_id"].take(audited_rows(table, objectives)).to_pylist()
+        yield from kept.of_audit(ids) if ids else kept.run
+        waiting = [name for name in ids if name not in kept.designs]
+        if waiting and self._latest_run()[0] != "running":
+            yield CodedWarning(
+                "not_audited",
+                f"the run ended before it had audited design {first_few(waiting, len(waiting))}; the same "
+                "`run` command goes on with that, and `export` audits the design that it writes",
+            )
+
+    def _latest_run(self) -> tuple[str, dict[str, Any]]:
+        """Its status and its record."""
         from explorer.store.lock import is_held
 
         run = self._folder.read_json(RUN, missing_ok=True) or {}
@@ -100,6 +138,11 @@ class Store:
             # The run may have ended properly since its record was read.
             run = self._folder.read_json(RUN, missing_ok=True) or {}
             status = run.get("status", "running").replace("running", "killed")
+        return status, run
+
+    def status(self) -> dict[str, Any]:
+        """The store's totals and warnings, and how its latest run is going or ended."""
+        status, run = self._latest_run()
         objectives = self._manifest["objectives"]
         table = read_parts(self._folder, ["origin", "status", "feasible", *objectives])
         front = table.take(front_rows(table, objectives))
@@ -115,6 +158,7 @@ class Store:
             "best": {name: extreme[goal](front[name]).as_py() for name, goal in objectives.items()},
             **{key: run.get(key) for key in _RUN_FIELDS},
             "store": str(self.path),
+            "warnings": to_records(self.warnings),
         }
 
 

@@ -13,6 +13,7 @@ from explorer.store import identity, lock, parts
 from explorer.store.folding import unfolded
 from explorer.store.layout import CHECKED, Folder, StoreWriteError
 from explorer.store.reader import count
+from explorer.store.revision import Revision, supersede
 from explorer.store.rows import Row, RowFormat
 from explorer.store.wide import encode_wide
 from explorer.study import Study
@@ -66,6 +67,12 @@ class Writer:
                     part, parts.encode(table) if folded is None else encode_wide(table, schema)
                 )
                 self.feasible += count(table, "feasible", True) - count(old, "feasible", True)
+
+    def supersede(self, revision: Revision) -> Revision:
+        """Set all rows aside, since this release scores them otherwise."""
+        revision = supersede(self.folder, self._form, revision)
+        self.trials = self.designs = self.feasible = 0
+        return revision
 
     def checked(self) -> set[str]:
         """The ids of the designs that a fresh factorisation has confirmed or corrected."""

@@ -24,6 +24,7 @@ from explorer.formats.sap2000.members import FrameAssignments, FrameLoading
 from explorer.formats.sap2000.meshing import kept_apart, mesh
 from explorer.formats.sap2000.native_loads import native_case
 from explorer.formats.sap2000.patterns import Pattern, Patterns
+from explorer.formats.sap2000.preamble import read_warnings
 from explorer.formats.sap2000.properties import Materials, read_units
 from workers.arrays import Flags
 from workers.structure import FREEDOMS
@@ -34,7 +35,7 @@ def read_s2k(path: Path) -> Document:
     text = read_text(path, code_page_expected=True)
     with in_bulk():
         export = split_tables(text.content, str(path))
-        data = _translate(export)
+        data = _translate(export) | {"warnings": read_warnings(text.content)}
     export.check_decimal_marks()
     # The code page is no matter where it shows only in tables that are not read, such as the rebar sizes.
     plain = all(block.text.isascii() for blocks in export.blocks.values() for block in blocks)

@@ -13,6 +13,7 @@ from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.axes import angles_of, default_frame_axes
 from explorer.formats.sap2000.draft import ExportDraft
 from explorer.formats.sap2000.export import some
+from explorer.formats.sap2000.preamble import with_warnings
 from explorer.formats.sap2000.written_loads import add_loads, add_mass_source
 from explorer.formats.sap2000.written_properties import add_materials, add_sections
 from explorer.model import Model, model_from_document
@@ -52,7 +53,7 @@ def write_s2k(document: Mapping[str, Any], path: Path) -> None:
     _add_frames(draft, model, materials)
     _add_groups(draft, model)
     add_loads(draft, model)
-    write_text(path, draft.text())
+    write_text(path, with_warnings(draft.text(), document))
     for warning in _omissions(draft, model):
         logging.getLogger("loadpath").warning("%s: %s", path, warning)
 

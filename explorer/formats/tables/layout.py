@@ -277,10 +277,11 @@ CASE_LISTS = tuple(
     TableLayout(name, {f"{_CASE}/combination/envelope/id": None}, ("case",))
     for name in ("second_order", "both_ways", "buckling_cases")
 )
+WARNINGS = TableLayout("warnings", {"code": None, "message": None}, ("code", "message"))
 
 #: In the order in which they are written.
 LAYOUTS = (
-    *(SETTINGS, UNITS, MATERIALS, SECTIONS, NODES, MEMBERS, TAPERS, GROUPS, SUPPORTS),
+    *(WARNINGS, SETTINGS, UNITS, MATERIALS, SECTIONS, NODES, MEMBERS, TAPERS, GROUPS, SUPPORTS),
     *(MASSES, MASS_SOURCE, DIAPHRAGMS, RIGID_LINKS, EQUAL_FREEDOMS, PANELS, SUBSTRUCTURES),
     *(CASES, LOADS, DISTRIBUTED, POINT, PRESSURE, SETTLEMENTS, TEMPERATURES),
     *(COMBINATIONS, RULES, ENVELOPES, *CASE_LISTS),

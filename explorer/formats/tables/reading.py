@@ -38,6 +38,9 @@ def read_book(book: Book) -> Document:
     materials = {name: _properties(row) for name, row in book.by_name(tables.MATERIALS)}
     sections = {name: _properties(row) for name, row in book.by_name(tables.SECTIONS)}
     parts = {
+        "warnings": [
+            {key: row.text(key) for key in ("code", "message")} for row in book.rows(tables.WARNINGS)
+        ],
         "materials": materials,
         "sections": sections,
         "nodes": {name: _point(row, dimension) for name, row in book.by_name(tables.NODES)},

@@ -23,6 +23,7 @@ def as_tables(document: Mapping[str, Any], target: str) -> dict[str, Grid]:
     with Document(document, target).blamed():
         model, _ = inline_catalogues(clean_model(document), None)
     rows: dict[TableLayout, list[Entries]] = {layout: [] for layout in tables.LAYOUTS}
+    rows[tables.WARNINGS] = model.get("warnings", [])
     for part in (_settings, _structure, _lists, _loads):
         for layout, row in part(model):
             rows[layout].append(row)

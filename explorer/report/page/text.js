@@ -104,7 +104,7 @@ function showHeading(facts) {
   fill("facts", facts.filter(Boolean).join(" · "));
   fill("made", `${content.made}. Linear elastic analysis. Units: ${units.length}, ${units.force}, ${units.mass}.`);
   content.warnings.slice(0, 10).forEach(notice);
-  if (content.warnings.length > 10) notice(`${content.warnings.length - 10} more warnings: see loadpath check.`);
+  if (content.warnings.length > 10) notice(`${content.warnings.length - 10} more warnings: see loadpath ${content.kind === "model" ? "analyze" : "status"}.`);
   if (!content.structure) {
     notice(`A model of more than ${counted(content.mostMembers, "member")} is not drawn or analysed for a report.`);
   }

@@ -42,6 +42,7 @@ def test_run_prints_only_its_json_and_names_the_store_after_the_study(loadpath, 
     assert summary.pop("seconds") > 0
     feasible = sum(row["feasible"] for row in rows)
     assert summary == {
+        "warnings": [],
         "status": "finished",
         "trials": 30,
         "designs": 30,

@@ -128,7 +128,8 @@ def command(capsys, *arguments):
 
 
 def test_the_command_writes_beside_its_source(store, tmp_path, capsys):
-    assert command(capsys, store.path) == (0, f"Wrote {store.path / 'report.html'}\n")
+    warned = "".join(f"warning: {warning.labelled}\n" for warning in store.warnings)
+    assert command(capsys, store.path) == (0, f"{warned}Wrote {store.path / 'report.html'}\n")
     assert content((store.path / "report.html").read_text("utf-8"))["kind"] == "study"
     write_model(runs.cantilever(), tmp_path / "truss.yaml")
     for _ in range(2):
