@@ -11,7 +11,7 @@ from explorer.errors import InputError, MechanismError
 from explorer.files.places import unknown
 from explorer.files.values import Entries
 from explorer.formats import ModelSource, load_model
-from explorer.model import model_from_document
+from explorer.model import Model, model_from_document
 from explorer.model.names import member_groups
 from workers.arrays import Flags, Floats, Ints
 from workers.errors import Mechanism
@@ -42,6 +42,7 @@ class RedundancyMatrix:
 
     def __init__(self, model: ModelSource) -> None:
         self._model = model = load_model(model)
+        _refuse_end_springs(model)
         self._slots = _SLOTS[model.dimension]
         #: Every member that there has been, so that one which was removed can be added again.
         self._members: dict[str, Entries] = dict(model.document["members"])
@@ -221,6 +222,7 @@ class RedundancyMatrix:
         small = model_from_document(
             document | {"nodes": nodes or whole["nodes"], "members": members}, self._model.source
         )
+        _refuse_end_springs(small)
         names = list(small.document["members"])
         table = RowTable.of_members(small.structure)
         if modes is not None:
@@ -239,6 +241,13 @@ class RedundancyMatrix:
         self._members |= entries
         for name in entries:
             self._numbers.setdefault(name, len(self._numbers))
+
+
+def _refuse_end_springs(model: Model) -> None:
+    members = model.structure.members
+    for row in np.flatnonzero(members.end_springs.any(axis=(1, 2))):
+        cause = "which the dense redundancy matrix does not take; analyze gives each member's redundancy"
+        raise InputError(f"{model.source}: member {members.ids[row]!r} has end_springs, {cause}")
 
 
 def _keys(table: RowTable) -> Ints:

@@ -146,6 +146,7 @@ def _participation(analysis: Analysis) -> Floats:
     nodes = mesh.system.freedom_node
     directions = mesh.system.freedom_direction
     rigid = (mesh.structure.nodes.axes[nodes, directions % 3] * (directions < 3)[:, None]).T
+    rigid[:, : len(mesh.end_springs)] = 0
     inertia = times(analysis.pencil.mass_matrix, rigid)
     total = np.einsum("ij,ij->i", rigid, inertia)
     return np.asarray((analysis.modes.shapes @ inertia.T) ** 2 / np.where(total > 0, total, 1))

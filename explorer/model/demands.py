@@ -11,7 +11,7 @@ from workers.structure import Members, Property
 def demands(members: Members, active: Flags) -> Flags:
     """(m, 4) whether A, J, Iy and Iz can give the member stiffness in the freedoms that exist."""
     along = np.abs(members.axes) > ROUND_OFF
-    moves, turns = along @ active[:3], along @ active[3:]
+    moves, turns = members.moved_along(active) > ROUND_OFF, along @ active[3:]
     # A divided beam can vibrate in twist even where a release stops it from carrying torque.
     twists = turns[:, 0] & (~members.releases[:, :, 3].any(axis=1) | (members.divisions > 1))
     needed = np.column_stack(

@@ -16,6 +16,7 @@ _stretch = v.record(
         "span": span,
         "start": v.name,
         "end": v.name,
+        "drawn_for": v.name,
         "powers": v.or_empty(v.record(dict.fromkeys(TAPER_POWERS, v.whole(1, 3)))),
     }
 )

@@ -6,17 +6,15 @@ import numpy as np
 
 from explorer.files.places import Invalid, within
 from explorer.files.values import Entries
+from explorer.model.member_ends import in_both_planes, read_end_springs, read_offsets, read_releases
 from explorer.model.names import Index
 from explorer.model.schema import ACTS, LENGTHS
 from explorer.model.sections import Section, SectionLibrary, extras, section_table
 from explorer.model.substructures import substructure_levels
 from explorer.model.units import Units
-from workers.arrays import Flags, Floats, Ints
-from workers.structure import FREEDOMS, Members, Nodes, Property, Sections
+from workers.arrays import Floats, Ints
+from workers.structure import Members, Nodes, Property, Sections
 from workers.structure.axes import member_axes, turned_axes, without_length
-
-#: The local freedom that each name stands for. A plane member's own x–z plane is the model's plane.
-_LOCAL = {3: {name: at for at, name in enumerate(FREEDOMS)}, 2: {"ux": 0, "uy": 2, "rz": 4, "ry": 4}}
 
 
 def build_members(
@@ -45,7 +43,7 @@ def build_members(
             factors[row, -1] += line_mass
         if "releases" in member or "divisions" in member:
             with within("members", name):
-                releases[row] = _releases(member, document["dimension"])
+                releases[row] = read_releases(member, document["dimension"])
     mass_factor, weight_factor, line_mass = factors[:, 6:].T
 
     elastic, shear, density, weight, yielding, breaking, cost, carbon = _materials(document).T
@@ -57,16 +55,28 @@ def build_members(
     turn = np.array([entry.properties[Property.TURN] for entry in used])[section] * is_beam
     for row in np.flatnonzero(turn).tolist():
         with within("members", ids[row], "releases"):
-            releases[row] = _in_both_planes(releases[row], document["dimension"])
+            releases[row] = in_both_planes(releases[row], document["dimension"])
+    offsets = np.zeros((len(table), 2, 3))
+    springs = np.zeros((len(table), 2, 6))
+    for row, (name, member) in enumerate(table.items()):
+        if "offsets" in member:
+            with within("members", name, "offsets"):
+                offsets[row] = read_offsets(member, np.diff(nodes.coordinates[ends[row]], axis=0)[0])
+        if "end_springs" in member:
+            with within("members", name, "end_springs"):
+                springs[row] = read_end_springs(
+                    member, document["dimension"], releases[row], is_turned=bool(turn[row])
+                )
     members = Members(
         ids=ids,
         ends=ends,
-        offsets=np.zeros((len(table), 2, 3)),
+        offsets=offsets,
         is_beam=is_beam,
-        axes=turned_axes(_axes(table, nodes, ends, z_axis, document["dimension"]), turn),
+        axes=turned_axes(_axes(table, nodes, ends, offsets, z_axis, document["dimension"]), turn),
         turn=turn,
         z_axis=z_axis,
         releases=releases,
+        end_springs=springs,
         acts=np.array([ACTS[member.get("acts", "both")] for member in table.values()], dtype=np.int64),
         stated_lengths=_stated_lengths(table),
         divisions=np.array([member.get("divisions", 1) for member in table.values()], dtype=np.int64),
@@ -113,46 +123,9 @@ def _stated_lengths(table: Entries) -> Floats:
     return lengths
 
 
-def _releases(member: Entries, dimension: int) -> Flags:
-    """(2, 6) the local freedoms that are released at each end."""
-    released = np.zeros((2, 6), dtype=bool)
-    for side, key in enumerate(("start", "end")):
-        released[side, [_LOCAL[dimension][name] for name in member.get("releases", {}).get(key, ())]] = True
-    if member["type"] == "truss":
-        if released.any():
-            raise Invalid(
-                "a truss member is pinned already and takes no releases; make it a beam", "releases"
-            )
-        if member.get("divisions", 1) > 1:
-            raise Invalid(
-                "a truss member cannot be divided, as it would hinge there; make it a beam", "divisions"
-            )
-    start, end = released.tolist()
-    names = {at: name for name, at in reversed(_LOCAL[dimension].items())}
-    for at in range(3):
-        if start[at] and end[at]:
-            raise Invalid(f"{names[at]} is released at both ends, so the member is free to slide", "releases")
-    for shear, moment in ((1, 5), (2, 4)):
-        if (start[shear] or end[shear]) and start[moment] and end[moment]:
-            cause = f"{names[shear]} and both {names[moment]} are released, so it is free to swing"
-            raise Invalid(cause, "releases")
-    return released
-
-
-def _in_both_planes(released: Flags, dimension: int) -> Flags:
-    """The releases (2, 6) of a beam whose principal axes are turned: only those that suit any axes."""
-    if dimension == 2:
-        return np.asarray(released[:, [0, 2, 2, 3, 4, 4]])
-    for y, z in ((1, 2), (4, 5)):
-        if (released[:, y] != released[:, z]).any():
-            raise Invalid(
-                f"the section's principal axes are turned, so {FREEDOMS[y]} and {FREEDOMS[z]} can only be "
-                "released together"
-            )
-    return released
-
-
-def _axes(table: Entries, nodes: Nodes, ends: Ints, z_axis: Floats, dimension: int) -> Floats:
+def _axes(
+    table: Entries, nodes: Nodes, ends: Ints, offsets: Floats, z_axis: Floats, dimension: int
+) -> Floats:
     """(m, 3, 3) the local axes of each member, as rows."""
     start, end = nodes.coordinates[ends.T]
     for row in without_length(start, end).tolist():
@@ -161,7 +134,7 @@ def _axes(table: Entries, nodes: Nodes, ends: Ints, z_axis: Floats, dimension: i
             f"both ends are node {first!r}" if first == second else f"nodes {first!r} and {second!r} coincide"
         )
         raise Invalid(f"the member has zero length: {why}", "members", list(table)[row], "nodes")
-    axes, undefined = member_axes(start, end, z_axis, is_plane=dimension == 2)
+    axes, undefined = member_axes(start + offsets[:, 0], end + offsets[:, 1], z_axis, is_plane=dimension == 2)
     for row in np.flatnonzero(undefined).tolist():
         raise Invalid(
             "must be neither zero nor parallel to the member", "members", list(table)[row], "z_axis"

@@ -18,6 +18,7 @@ from explorer.model.doubts.connectivity import Connectivity
 from explorer.model.doubts.doubt import Doubt
 from explorer.model.doubts.loading import load_masses, loads_across_trusses
 from explorer.model.doubts.magnitudes import elastic_constants, magnitudes
+from explorer.model.links import build_ties, check_supports
 from explorer.model.loads import build_loads, idle_thermal_cases
 from explorer.model.members import build_members
 from explorer.model.names import Index, member_groups
@@ -26,6 +27,7 @@ from explorer.model.own_catalogues import inline_catalogues
 from explorer.model.panels import unsupported_panels, with_panel_loads
 from explorer.model.schema import clean_model
 from explorer.model.sections import SectionLibrary
+from explorer.model.tapers import with_tapers
 from explorer.model.units import Units
 from workers.arrays import Ints
 from workers.structure import FREEDOMS, Structure
@@ -87,6 +89,8 @@ def build_model(found: Document, folder: Path | None) -> Model:
         cases = {name: case for name, case in document.get("load_cases", {}).items() if name not in skipped}
         plain = plain | {"load_cases": cases}
         structure = _structure(plain, library, groups)
+        structure = with_tapers(structure, plain, library)
+        check_supports(structure, structure.nodes.supports, structure.nodes.supports)
         structure, lumped = mass_source.with_load_masses(structure, document)
         structure = with_panel_loads(structure, plain)
     states_units = any(fold(str(key)) == "units" for key in mapping(found.data))
@@ -107,7 +111,9 @@ def build_model(found: Document, folder: Path | None) -> Model:
 def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, Ints]) -> Structure:
     plane = document["dimension"] == 2
     active = space.mask(document.get("freedoms", space.PLANE_FREEDOMS if plane else FREEDOMS))
-    nodes = build_nodes(document, Index("node", document["nodes"]), active)
+    index = Index("node", document["nodes"])
+    ties = build_ties(document, index)
+    nodes = build_nodes(document, index, ties, active)
     members, sections = build_members(document, nodes, library, groups)
     everyone = np.arange(len(members.ids))
     if lack := shortfall(members, demands(members, active), everyone, sections.properties[members.section]):
@@ -124,4 +130,5 @@ def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, 
         vertical=1 if plane else 2,
         lumped_mass=document.get("mass_matrix") == "lumped",
         mass_scale=Units(**document["units"]).mass_scale,
+        links=ties.links,
     )

@@ -59,6 +59,7 @@ class _Editor:
 
     def finished(self) -> Entries:
         self._write_sections()
+        _keep_tapers(self.document, self._model.document)
         _remove_members(self.document, {self._structure.members.ids[row] for row in self._absent})
         nodes = self._structure.nodes
         for row in sorted(self._supported):
@@ -96,6 +97,14 @@ def _unused(name: str, document: Entries, model: Model) -> str:
         number += 1
         candidate = f"{name}_v{number}"
     return candidate
+
+
+def _keep_tapers(document: Entries, model: Entries) -> None:
+    """A taper keeps its proportions, so one whose member has a new section must name the old one."""
+    for name, member in document["members"].items():
+        if "taper" in member and (drawn := model["members"][name]["section"]) != member["section"]:
+            for stretch in member["taper"]:
+                stretch.setdefault("drawn_for", drawn)
 
 
 def _remove_members(document: Entries, absent: set[str]) -> None:

@@ -24,6 +24,7 @@ from explorer.study.goals import build_goal
 from explorer.study.schema import clean_study, declarations, search
 from explorer.study.studied_model import StudiedModel
 from explorer.study.study import Study
+from explorer.study.support_axes import check_support_range
 from workers.problem import Problem, Role, Solvers, Variable
 from workers.problem.variables import Declaration
 from workers.structure import Structure
@@ -124,6 +125,7 @@ def _build(found: Document, model: Model) -> Study:
                 columns.append((name, (table, name)))
         check_names(columns)
         problem = Problem(structure, variables, tuple(goals))
+        check_support_range(problem)
         with within("search"):
             settings = _settings(SearchSettings(), document.get("search", {}), problem)
     warnings = study_warnings(found, model, problem)

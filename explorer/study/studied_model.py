@@ -121,4 +121,4 @@ class StudiedModel:
         return read_support(entry, self.structure.active)
 
     def fit_supports(self, structure: Structure, possible: Sequence[PossibleSupport]) -> Structure:
-        return fit_supports(structure, possible, list(self.document.get("diaphragms", ())))
+        return fit_supports(structure, possible)

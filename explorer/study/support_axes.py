@@ -3,37 +3,35 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 
-from explorer.files.places import Invalid
-from explorer.model.nodes import check_diaphragms
+from explorer.files.places import Invalid, within
+from explorer.model.links import check_supports
 from explorer.model.supports import Support
 from workers.arrays import Floats
+from workers.problem import Problem
+from workers.problem.design import DesignSpace
 from workers.problem.views import PossibleSupport
 from workers.structure import Structure
 
 
-def fit_supports(
-    structure: Structure, possible: Sequence[PossibleSupport], diaphragms: list[str]
-) -> Structure:
-    """The structure with the axes that the supports need. Refuses those that clash, also with a diaphragm."""
+def fit_supports(structure: Structure, possible: Sequence[PossibleSupport]) -> Structure:
+    """The structure with the axes that the supports need. Refuses those that clash."""
     at_node: dict[int, list[PossibleSupport]] = defaultdict(list)
     for support in possible:
         at_node[support.node].append(support)
-    structure = _with_axes(structure, at_node)
+    return _with_axes(structure, at_node)
 
-    stiffest = structure.nodes.supports.copy()
-    stiffest[list(at_node)] = 0
-    for entry, supports in groupby(possible, lambda support: support.entry):
-        for support in supports:
-            stiffest[support.node] = np.maximum(stiffest[support.node], support.stiffness)
-        try:
-            check_diaphragms(structure.nodes, stiffest, diaphragms)
-        except Invalid as error:
-            raise Invalid(f"over all the options, {error.cause}", entry) from None
-    return structure
+
+def check_support_range(problem: Problem) -> None:
+    """Refuses supports that vary in a way that the model's diaphragms and links do not allow."""
+    structure = problem.structure
+    if structure.links or len(structure.nodes.diaphragm_normals):
+        from workers.mechanics.freedoms import support_range
+
+        with within("variables"):
+            check_supports(structure, *support_range(structure, DesignSpace(problem).scope))
 
 
 def turned(movements: Floats, old: Floats, new: Floats) -> Floats:

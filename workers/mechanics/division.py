@@ -63,15 +63,23 @@ def _divide(whole: Structure, parent: Ints) -> Structure:
             [np.where(first, ends[:, 0], np.roll(inner, 1)), np.where(last, ends[:, 1], inner)]
         ),
         "releases": releases,
+        "end_springs": members.end_springs[parent] * is_outer,
         "offsets": members.offsets[parent] * is_outer,
         "divisions": np.ones_like(parent),
     }
+    tapers = None
+    if whole.tapers:
+        tapers = whole.tapers.on_elements(members.divisions)
+        elements["vibrating_density"] *= (
+            tapers.means(len(parent)) / whole.tapers.means(len(members.ids))[parent]
+        )
     none = np.empty(0, np.int64)
     nowhere = np.zeros((0, len(nodes.ids) + added, 6))
     unloaded = StatedLoads(none, none, np.zeros((0, 2)), np.zeros((0, 2, 2, 3)), np.empty(0, bool))
     divided = replace(
         whole,
         panels=None,
+        tapers=tapers,
         nodes=replace(
             nodes,
             ids=(*nodes.ids, *names),

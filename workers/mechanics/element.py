@@ -6,6 +6,7 @@ An element has six *slots* for them: stretching, twisting, and two for each plan
 ξ = x/L, a slot's force q gives the axial force, torque or moment q · (s + a · (2ξ − 1)). Symmetric
 bending has (s, a) = (1, 0) and antisymmetric bending (0, 1); they decouple, with shear deformation too.
 A hinge merges the two into the one that vanishes there. A slot that is released has (0, 0) and no row.
+On a tapered member, the antisymmetric mode takes the s that decouples it again.
 """
 
 from dataclasses import dataclass
@@ -17,8 +18,9 @@ from workers.structure import Property, Structure
 
 #: For each plane of bending: its first slot, local translation and rotation, and slope per rotation.
 PLANES = ((2, 2, 4, -1.0), (4, 1, 5, 1.0))
-_PRIMARY = np.array([Property.A, Property.J, Property.IY, Property.IY, Property.IZ, Property.IZ])
-_SHEAR = np.array([Property.AZ, Property.AZ, Property.AZ, Property.AZ, Property.AY, Property.AY])
+#: The property that resists each slot's force, and the area that carries its shear.
+PRIMARY = np.array([Property.A, Property.J, Property.IY, Property.IY, Property.IZ, Property.IZ])
+SHEAR = np.array([Property.AZ, Property.AZ, Property.AZ, Property.AZ, Property.AY, Property.AY])
 #: A direction cosine below this is rounding.
 _NEGLIGIBLE = 1e-12
 
@@ -44,10 +46,14 @@ def slot_shapes(structure: Structure) -> Floats:
         shapes[start & ~end & carries_shear, slot] = 1, 1
         shapes[end & ~start & carries_shear, slot] = 1, -1
 
+    if structure.tapers:
+        moments = structure.flexibilities[:, PRIMARY[3::2]]
+        shapes[:, 3::2, 0] = -shapes[:, 3::2, 1] * moments[..., 1] / moments[..., 0]
+
     # A deformation mode that no active freedom can strain, as across a plane model, does not exist.
     axes = np.abs(structure.members.axes)
     active = structure.active
-    moves, turns = axes @ active[:3] > _NEGLIGIBLE, axes @ active[3:] > _NEGLIGIBLE
+    moves, turns = structure.members.moved_along(active) > _NEGLIGIBLE, axes @ active[3:] > _NEGLIGIBLE
     shapes[~moves[:, 0], 0] = shapes[~turns[:, 0], 1] = 0
     for slot, translation, rotation, _ in PLANES:
         shapes[~moves[:, translation] & ~turns[:, rotation - 3], slot : slot + 2] = 0
@@ -73,6 +79,23 @@ def to_global(vectors: Floats, axes: Floats) -> Floats:
     return np.asarray(triples @ axes).reshape(vectors.shape)
 
 
+def at_nodes(local: Floats, structure: Structure, members: Ints | slice = slice(None)) -> Floats:
+    """Forces (..., k, 2, 6) on members' ends in their own axes, as forces on their nodes in global axes.
+
+    Rows of A change in the same way, since they are the forces of a unit q.
+    """
+    return along_offsets(
+        to_global(local, structure.members.axes[members]), structure.members.offsets[members]
+    )
+
+
+def along_offsets(vectors: Floats, offsets: Floats) -> Floats:
+    """Forces (..., k, 2, 6) in global axes, with the moments that `offsets` (k, 2, 3) add at the nodes."""
+    if not offsets.any():
+        return vectors
+    return np.concatenate([vectors[..., :3], vectors[..., 3:] + np.cross(offsets, vectors[..., :3])], axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class Elasticity:
     """The constitutive law of k elements, from sections to the stiffness of slots. Arrays are (k, slots)."""
@@ -81,8 +104,8 @@ class Elasticity:
     sheared: Flags  #: the slot carries a shear force
     modulus: Floats  #: E or G, times the modifier
     shear_modulus: Floats
-    length: Floats  #: ∫ (s + a (2ξ − 1))² dx
-    shear_length: Floats  #: ∫ (2a / L)² dx
+    length: Floats  #: ∫ (s + a (2ξ − 1))² dx, over the ratio of any taper
+    shear_length: Floats  #: ∫ (2a / L)² dx, likewise
 
     @classmethod
     def of(cls, structure: Structure, shapes: Floats, members: Ints) -> "Elasticity":
@@ -92,22 +115,27 @@ class Elasticity:
         lengths = structure.lengths[members, None]
         modifiers = data.modifiers[members]
         young, shear = data.elastic_modulus[members, None], data.shear_modulus[members, None]
+        squares, shear_squares = s**2 + a**2 / 3, a**2
+        if structure.tapers:
+            moments = structure.flexibilities[members]
+            squares = (moments[:, PRIMARY[:slots]] * np.stack([s**2, 2 * s * a, a**2], axis=-1)).sum(axis=-1)
+            shear_squares = a**2 * moments[:, SHEAR[:slots], 0]
         return cls(
             exists=(s != 0) | (a != 0),
             sheared=a != 0,
-            modulus=np.where(np.arange(slots) == 1, shear, young) * modifiers[:, _PRIMARY[:slots]],
-            shear_modulus=shear * modifiers[:, _SHEAR[:slots]],
-            length=lengths * (s**2 + a**2 / 3),
-            shear_length=4 * a**2 / lengths,
+            modulus=np.where(np.arange(slots) == 1, shear, young) * modifiers[:, PRIMARY[:slots]],
+            shear_modulus=shear * modifiers[:, SHEAR[:slots]],
+            length=lengths * squares,
+            shear_length=4 * shear_squares / lengths,
         )
 
     def compliances(self, properties: Numbers) -> tuple[Numbers, Numbers]:
         """1/EA, 1/GJ or 1/EI, and 1/GAₛ, of each slot; 0 where they do not apply."""
         slots = self.exists.shape[1]
-        primary = 1 / np.where(self.exists, self.modulus * properties.take(_PRIMARY[:slots], axis=1), np.inf)
+        primary = 1 / np.where(self.exists, self.modulus * properties.take(PRIMARY[:slots], axis=1), np.inf)
         if slots == 1:
             return primary, np.zeros_like(primary)
-        areas = properties.take(_SHEAR, axis=1)
+        areas = properties.take(SHEAR, axis=1)
         return primary, 1 / np.where(self.sheared & ~np.isnan(areas), self.shear_modulus * areas, np.inf)
 
     def stiffness(self, properties: Numbers) -> Numbers:

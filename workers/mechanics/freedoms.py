@@ -4,6 +4,7 @@ import numpy as np
 
 from workers.arrays import Flags, Floats, Ints
 from workers.mechanics.joints import Joints
+from workers.mechanics.transformation import Transformation
 from workers.problem.design import Design, Scope
 from workers.structure import Structure
 
@@ -24,7 +25,10 @@ class Freedoms:
     stays free, and has a ground row that can hold it. So has one on a spring.
     """
 
-    def __init__(self, structure: Structure, scope: Scope, joints: Joints, independent: Flags) -> None:
+    def __init__(
+        self, structure: Structure, scope: Scope, joints: Joints, transformation: Transformation
+    ) -> None:
+        independent = transformation.independent
         softest, stiffest = support_range(structure, scope)
         idle, may_idle = _idle(structure, scope, joints)
         fixed = np.isinf(softest) & independent
@@ -34,7 +38,9 @@ class Freedoms:
         #: The coordinates that every design fixes.
         self.fixed = np.flatnonzero(fixed)
         #: The coordinates with a ground row.
-        self.ground = np.flatnonzero((may_idle | (stiffest > 0)) & structure.active & ~fixed & ~idle)
+        self.ground = np.flatnonzero(
+            (may_idle | (stiffest > 0)) & structure.active & ~(fixed | idle | transformation.redundant)
+        )
         #: (ground,) the least stiffness of each ground row
         self.softest = softest.ravel()[self.ground]
 

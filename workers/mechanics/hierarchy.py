@@ -34,9 +34,11 @@ class Hierarchy:
         system = mesh.system
         ends = structure.members.ends
         count = len(structure.nodes.ids)
-        moved = mesh.ties[:, mesh.free].tocoo()
+        moved = mesh.placement.tocoo()
         at_node = sp.csr_array((np.ones(moved.nnz), (moved.row // 6, moved.col)), shape=(count, system.size))
         self._moves = at_node[ends[:, 0]] + at_node[ends[:, 1]]
+        slips = mesh.end_springs.member
+        self._moves += sp.csr_array((np.ones(len(slips)), (slips, np.arange(len(slips)))), self._moves.shape)
         # What moves a node with no member is never used up, and so is left to the whole structure.
         alone = at_node[np.setdiff1d(np.arange(count), ends)]
         self._uses = np.bincount(np.append(self._moves.indices, alone.indices), minlength=system.size)

@@ -110,7 +110,10 @@ class Cases:
         """The part of e₀ that does not depend on the sections, (cases, rows)."""
         mesh = self.mesh
         factors = self.factors
-        imposed = np.hstack([self._thermal(factors), factors @ self._settlements[:, mesh.ground]])
+        of_ground = factors @ self._settlements[:, mesh.ground]
+        imposed = np.hstack(
+            [self._thermal(factors), of_ground, np.zeros((len(factors), len(mesh.end_springs)))]
+        )
         return imposed - times(mesh.fixed_columns, self.prescribed)
 
     @cached_property
@@ -126,12 +129,14 @@ class Cases:
     def forces(self) -> Floats:
         """The reference's f, (cases, n)."""
         mesh = self.mesh
-        nodal = self.nodal
-        if self.mix.any():
-            loaded = self._all_members
-            each = loaded.amplitudes(mesh.properties)[:, :, None, None] * loaded.unit_forces
-            nodal = nodal + self.mix @ self.on_nodes(loaded.members, each)
-        return times(compact(mesh.placement.T), nodal)
+        if not self.mix.any():
+            return times(compact(mesh.placement.T), self.nodal)
+        loaded = self._all_members
+        each = loaded.amplitudes(mesh.properties)[:, :, None, None] * loaded.unit_forces
+        forces = times(compact(mesh.placement.T), self.nodal + self.mix @ self.on_nodes(loaded.members, each))
+        if slips := len(mesh.end_springs):
+            forces[:, :slips] = self.mix @ mesh.end_springs.forces(each)
+        return forces
 
     @cached_property
     def scoped(self) -> LoadedMembers:
@@ -142,8 +147,7 @@ class Cases:
         """The load of a unit amplitude of each pattern on each of the scope's members, (patterns · t, n)."""
         mesh = self.mesh
         forces = self.scoped.unit_forces
-        unit = mesh.nodal_rows(np.tile(mesh.scope.members, len(forces)), forces.reshape(-1, 2, 6))
-        unit = compact(unit @ mesh.placement)
+        unit = mesh.freedom_rows(np.tile(mesh.scope.members, len(forces)), forces.reshape(-1, 2, 6))
         sizes = np.repeat(abs(unit).sum(axis=1), np.diff(unit.indptr))
         unit.data[abs(unit.data) < _ROTATION_ROUND_OFF * sizes] = 0
         unit.eliminate_zeros()

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from workers.arrays import Floats, Ints, Numbers, Sparse
 from workers.linalg.products import Gram, compact
-from workers.mechanics.element import PLANES, end_releases, to_global
+from workers.mechanics.element import PLANES, along_offsets, end_releases, to_global
 from workers.mechanics.mesh import Mesh
 from workers.problem.design import Design
 from workers.structure import Property
@@ -41,13 +41,14 @@ class Mass:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         structure = mesh.structure
-        member, directions, orders, nodal = _member_rows(mesh)
+        member, directions, orders, ends = _member_rows(mesh)
+        nodal = mesh.nodal_rows(member, ends)
         twists = ~directions.any(axis=1)
         point = np.flatnonzero(structure.nodes.masses)
         identity = sp.eye_array(nodal.shape[1], format="csr")
         #: (rows, 6N) and (rows, n)
         self.nodal_rows = compact(sp.vstack([nodal, identity[point]]))
-        self.rows = compact(self.nodal_rows @ mesh.placement)
+        self.rows = compact(sp.vstack([mesh.freedom_rows(member, ends), mesh.placement[point]]))
         #: (rows,) -1 for a nodal mass
         self.row_member = np.concatenate([member, np.full(len(point), -1)])
         #: (rows, 3) the global unit vector along which each row moves; 0 for rotary inertia
@@ -102,14 +103,14 @@ class Mass:
         return Gram(self.rows, compact(abs(self.rows).T @ abs(self.rows)), upper=False)
 
 
-def _member_rows(mesh: Mesh) -> tuple[Ints, Floats, Ints, Sparse]:
-    """Each row's member, direction and order, and the rows as (k, 6N)."""
+def _member_rows(mesh: Mesh) -> tuple[Ints, Floats, Ints, Floats]:
+    """Each row's member, direction and order, and the rows (k, 2, 6) per movement of its nodes."""
     structure = mesh.structure
     codes = end_releases(structure).reshape(-1, 12) @ (1 << np.arange(12))
     members = [np.empty(0, np.int64)]
     directions = [np.empty((0, 3))]
     orders = [np.empty(0, np.int64)]
-    blocks = []
+    blocks = [np.empty((0, 2, 6))]
     for code in np.unique(codes).tolist():
         alike = np.flatnonzero(codes == code)
         # Where no end can turn, the mass is the same in every direction and needs no local axes.
@@ -121,15 +122,15 @@ def _member_rows(mesh: Mesh) -> tuple[Ints, Floats, Ints, Sparse]:
             if axis != _TWIST:
                 ends[:, :, 3:] *= structure.lengths[alike, None, None]
             ends = ends if isotropic else to_global(ends, structure.members.axes[alike])
+            ends = along_offsets(ends, structure.members.offsets[alike])
             moves = (ends * structure.active).any(axis=(1, 2))
             members.append(alike[moves])
             directions.append(axes[moves, axis])
             orders.append(np.full(moves.sum(), order))
-            blocks.append(mesh.nodal_rows(alike[moves], ends[moves]))
+            blocks.append(ends[moves])
     member = np.concatenate(members)
     by_member = np.argsort(member, kind="stable")
-    empty = sp.csr_array((0, 6 * len(structure.nodes.ids)))
-    rows = sp.vstack([empty, *blocks], format="csr")[by_member]
+    rows = np.concatenate(blocks)[by_member]
     return member[by_member], np.vstack(directions)[by_member], np.concatenate(orders)[by_member], rows
 
 

@@ -10,7 +10,8 @@ import scipy.sparse as sp
 
 from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.linalg.products import compact
-from workers.mechanics.element import Elasticity, local_rows, slot_shapes, to_global
+from workers.mechanics.element import Elasticity, at_nodes, local_rows, slot_shapes
+from workers.mechanics.end_springs import EndSprings
 from workers.mechanics.freedoms import Freedoms, support_range
 from workers.mechanics.joints import Idle, Joints
 from workers.mechanics.numbering import Numbering
@@ -19,7 +20,7 @@ from workers.mechanics.span_loads import SpanLoads
 from workers.mechanics.spans import SpanFinder, Spans
 from workers.mechanics.strands import Strands
 from workers.mechanics.system import System, kinematic_weights, longest_at_nodes, nodal_trace
-from workers.mechanics.transformation import Transformation, diaphragm_leaders
+from workers.mechanics.transformation import Transformation
 from workers.problem.design import Design, Scope
 from workers.structure import Structure
 
@@ -39,7 +40,8 @@ class Mesh:
     """The relations between three spaces.
 
     *Nodal* vectors (6N,) are in global axes. *Coordinates* (6N,) are in each node's own axes, and leave
-    out what follows a diaphragm. The *freedoms* (n,) are the coordinates that some design leaves free.
+    out what follows a diaphragm or a link. The *freedoms* (n,) are the slips of any end springs, and then the
+    coordinates that some design leaves free.
     """
 
     def __init__(self, structure: Structure, scope: Scope, like: "Mesh | None" = None) -> None:
@@ -61,25 +63,26 @@ class Mesh:
         #: (member rows, 6N) the members' deformations per nodal movement
         self.compatibility = self.nodal_rows(table.member, table.vectors)
 
-        #: (diaphragms,) the node that each diaphragm follows
-        self.leaders: Ints = like.leaders if like else self._leaders()
-        transformation = Transformation(structure, self.leaders)
+        self.end_springs = EndSprings(structure)
+        self.transformation: Transformation = self._transform(table, like)
+        transformation = self.transformation
         #: (6N, 6N) the movement of each node per coordinate: in its own axes, and in the global ones
         self.ties = transformation.ties
         self.axes = transformation.matrix
 
         self._joints = self._find_joints(table, transformation.tied)
-        self._freedoms = Freedoms(structure, scope, self._joints, transformation.independent)
+        self._freedoms = Freedoms(structure, scope, self._joints, transformation)
         #: The coordinates that every design fixes, and those with a ground row.
         self.fixed = self._freedoms.fixed
         self.ground = self._freedoms.ground
         self.numbering: Numbering = self._number(like)
-        #: (n,) the coordinate of each freedom
-        self.free = self.numbering.free
+        #: The rows of A that are ground rows.
+        self.ground_rows = slice(len(table), len(table) + len(self.ground))
         #: (6N, n) nodal movement per freedom
-        self.placement = compact(self.axes[:, self.free])
+        self.placement = self._on_freedoms(self.axes)
 
         on_coordinates = sp.vstack([self.compatibility @ self.axes, self.ties[self.ground]], format="csr")
+        on_coordinates.resize(on_coordinates.shape[0] + len(self.end_springs), on_coordinates.shape[1])
         #: (rows, fixed) the part of A that settlements act through
         self.fixed_columns = compact(on_coordinates[:, self.fixed])
         self.system = self._system(table, on_coordinates)
@@ -90,9 +93,18 @@ class Mesh:
         return local_rows(slot, self.shapes[member, slot], self.structure.lengths[member])
 
     def nodal_rows(self, members: Ints, ends: Floats) -> Sparse:
-        """Vectors (k, 2, 6) at the ends of `members` (k,), in global axes, as (k, 6N)."""
+        """Vectors (k, 2, 6) on the nodes of `members` (k,), in global axes, as (k, 6N)."""
         structure = self.structure
         return compact(scatter_to_nodes(structure.members.ends[members], ends, len(structure.nodes.ids)))
+
+    def freedom_rows(self, members: Ints, ends: Floats) -> Sparse:
+        """The same vectors as (k, n). They act on the members' own ends, and so on the slips too."""
+        rows = compact(self.nodal_rows(members, ends) @ self.placement)
+        if not len(self.end_springs):
+            return rows
+        on_slips = self.end_springs.rows(members, ends)
+        on_slips.resize(rows.shape)
+        return compact(rows + on_slips)
 
     def present(self, design: Design) -> Flags:
         """The members (m,) that a design has."""
@@ -155,23 +167,35 @@ class Mesh:
     @cached_property
     def chords(self) -> Sparse:
         """(2m, 6N) the `Strands.chord_rows` per nodal movement."""
+        return self.nodal_rows(*self._chord_vectors())
+
+    @cached_property
+    def free_chords(self) -> Sparse:
+        """(2m, n) the same per freedom."""
+        return self.freedom_rows(*self._chord_vectors())
+
+    def _chord_vectors(self) -> tuple[Ints, Floats]:
         members = np.arange(len(self.shapes)).repeat(2)
-        return self.nodal_rows(
-            members, to_global(self.strands.chord_rows(), self.structure.members.axes[members])
-        )
+        return members, at_nodes(self.strands.chord_rows(), self.structure, members)
 
     @cached_property
     def properties(self) -> Floats:
         """The sections (m, 9) that the model gives its members."""
         return np.asarray(self.structure.sections.properties[self.structure.members.section])
 
-    def _leaders(self) -> Ints:
-        _, stiffest = support_range(self.structure, self.scope)
-        return diaphragm_leaders(self.structure, np.isinf(stiffest))
+    def _transform(self, table: RowTable, like: "Mesh | None") -> Transformation:
+        softest, stiffest = support_range(self.structure, self.scope)
+        transformation = Transformation(
+            self.structure, softest, stiffest, like.transformation.leaders if like else None
+        )
+        if transformation.linked.any():
+            joints = self._find_joints(table, transformation.tied & ~transformation.linked)
+            transformation.hold_spins(joints, stiffest > 0, np.ones(len(self.shapes), bool))
+        return transformation
 
     def _find_joints(self, table: RowTable, tied: Flags) -> Joints:
-        """A member puts moments on its ends by bending and twisting, and by passing on its loads."""
-        bending = np.flatnonzero(table.slot > 0)
+        """A member puts moments on its ends by bending, twisting and offsets, and by passing on its loads."""
+        bending = np.flatnonzero((table.slot > 0) | self.structure.members.offsets.any())
         passed_on = self.span_loads.nodal[..., 3:]
         pattern, loaded = np.nonzero(passed_on.any(axis=(2, 3)))
         members = np.concatenate([table.member[bending], loaded])
@@ -181,9 +205,19 @@ class Mesh:
     def _number(self, like: "Mesh | None") -> Numbering:
         """Another geometry has the same freedoms, unless hinges that were in line no longer are."""
         is_free = self._freedoms.is_free
-        if like and np.array_equal(is_free, like.numbering.is_free):
+        # Which freedoms a link couples depends on where its nodes are.
+        if like and np.array_equal(is_free, like.numbering.is_free) and not self.transformation.linked.any():
             return like.numbering
-        return Numbering(self.structure.members.ends, self.ties, is_free)
+        return Numbering(self.structure.members.ends, self.ties, is_free, self.end_springs)
+
+    def _on_freedoms(self, on_coordinates: Sparse) -> Sparse:
+        """The columns of the free coordinates, after empty ones for the slips."""
+        slips = len(self.end_springs)
+        own = compact(on_coordinates[:, self.numbering.free[slips:]])
+        shape = own.shape[0], own.shape[1] + slips
+        return (
+            compact(sp.csr_array((own.data, own.indices + slips, own.indptr), shape=shape)) if slips else own
+        )
 
     def _system(self, table: RowTable, on_coordinates: Sparse) -> System:
         structure = self.structure
@@ -193,14 +227,24 @@ class Mesh:
         member_rows = self.slot_rows[self.scope.members][self._elasticity.exists]
         ground_rows = np.flatnonzero(self._freedoms.ground_varies)
         holds = self.numbering.freedom_of[self.ground[ground_rows]]
+        rows = self._on_freedoms(on_coordinates)
+        traces = nodal_trace(on_coordinates, self.numbering.free)
+        if slips := len(self.end_springs):
+            parts = (
+                self.end_springs.rows(table.member, table.vectors),
+                sp.csr_array((len(self.ground), slips)),
+            )
+            on_slips = sp.vstack([*parts, sp.eye_array(slips)], format="csr")
+            rows = compact(sp.hstack([on_slips, rows[:, slips:]]))
+            traces = compact(sp.vstack([on_slips.power(2).T, traces[slips:]]))
         return System(
             numbering=self.numbering,
-            rows=compact(on_coordinates[:, self.free]),
-            stiffness=np.concatenate([of_members, of_springs]),
+            rows=rows,
+            stiffness=np.concatenate([of_members, of_springs, self.end_springs.stiffness]),
             varying=np.concatenate([member_rows, len(table) + ground_rows]),
             holds=np.concatenate([np.full(len(member_rows), -1), holds]),
-            row_member=np.concatenate([table.member, np.full(len(self.ground), -1)]),
-            nodal_trace=nodal_trace(on_coordinates, self.free),
+            row_member=np.concatenate([table.member, np.full(len(self.ground) + slips, -1)]),
+            nodal_trace=traces,
             kinematic=self._kinematic_weights(),
             node_ids=structure.nodes.ids,
         )
@@ -208,5 +252,6 @@ class Mesh:
     def _kinematic_weights(self) -> Floats:
         structure = self.structure
         longest = longest_at_nodes(structure.members.ends, structure.lengths, len(structure.nodes.ids))
-        lengths = np.concatenate([structure.lengths[self.row_member], longest[self.ground // 6]])
-        return kinematic_weights(lengths, np.concatenate([self.row_slot > 0, self.ground % 6 > 2]))
+        springs = np.append(self.ground, 6 * self.end_springs.node + self.end_springs.direction)
+        lengths = np.concatenate([structure.lengths[self.row_member], longest[springs // 6]])
+        return kinematic_weights(lengths, np.concatenate([self.row_slot > 0, springs % 6 > 2]))

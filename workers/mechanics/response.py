@@ -9,7 +9,7 @@ from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.errors import AnalysisError
 from workers.lazy import cached_property
 from workers.linalg.products import compact, times
-from workers.mechanics.element import to_global
+from workers.mechanics.element import at_nodes, to_global
 from workers.mechanics.functionals import Functionals, sparse_rows
 from workers.mechanics.loading import Loading
 from workers.mechanics.mesh import Mesh, Variant
@@ -126,15 +126,15 @@ class Response:
     def reactions(self) -> Floats:
         """The reactions (cases, N, 6) that supports and springs put on the structure, in global axes."""
         mesh = self.mesh
-        count = len(self.mesh.row_member)
         unbalanced = self._on_nodes(self.end_forces()) - self.loading.cases.nodal
         springs = np.zeros(unbalanced.shape)
-        springs[:, mesh.ground] = -self.q[:, count:]
-        rigid = times(compact(mesh.axes.T), unbalanced) - times(compact(mesh.ties.T), springs)
-        local = np.where(np.isinf(mesh.supports(self.variant.design)).ravel(), rigid, springs)
+        springs[:, mesh.ground] = -self.q[:, mesh.ground_rows]
+        is_fixed = np.isinf(mesh.supports(self.variant.design))
+        ties, paths = mesh.transformation.paths(is_fixed)
+        rigid = times(compact(paths.T), unbalanced) - times(compact(ties.T), springs)
+        local = np.where(is_fixed.ravel(), rigid, springs)
         axes = mesh.structure.nodes.axes
         return to_global(local.reshape(len(self.u), len(axes), 1, 6), axes)[:, :, 0]
 
     def _on_nodes(self, local: Floats) -> Floats:
-        axes = self.mesh.structure.members.axes
-        return self.loading.cases.on_nodes(np.arange(len(axes)), to_global(local, axes))
+        return self.loading.cases.on_nodes(np.arange(local.shape[1]), at_nodes(local, self.mesh.structure))

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from workers.arrays import Flags, Floats, Ints, Sparse
-from workers.mechanics.element import Elasticity, local_rows, slot_shapes, to_global
+from workers.mechanics.element import Elasticity, at_nodes, local_rows, slot_shapes, to_global
 from workers.structure import Structure
 
 
@@ -17,7 +17,7 @@ class RowTable:
     member: Ints  #: (q,) -1 for a spring
     slot: Ints  #: (q,) for a spring, its direction
     ends: Ints  #: (q, 2) nodes
-    vectors: Floats  #: (q, 2, 6) the deformation per movement of the ends, in global axes
+    vectors: Floats  #: (q, 2, 6) the deformation per movement of those nodes, in global axes
     stiffness: Floats  #: (q,) with the model's own sections
 
     @classmethod
@@ -29,7 +29,7 @@ class RowTable:
         member, slot = np.nonzero(elasticity.exists)
         local = local_rows(slot, shapes[member, slot], structure.lengths[member])
         stiffness = elasticity.stiffness(structure.sections.properties[members.section])[member, slot]
-        return cls(member, slot, members.ends[member], to_global(local, members.axes[member]), stiffness)
+        return cls(member, slot, members.ends[member], at_nodes(local, structure, member), stiffness)
 
     @classmethod
     def of_springs(cls, structure: Structure) -> "RowTable":

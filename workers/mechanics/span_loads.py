@@ -13,8 +13,10 @@ from math import comb
 import numpy as np
 
 from workers.arrays import Floats, Ints, Numbers, ranges
-from workers.mechanics.element import PLANES, end_releases, to_global
+from workers.mechanics.element import PLANES, at_nodes, end_releases
+from workers.mechanics.tapered_loads import deformations, weight_profiles
 from workers.structure import MemberLoads, Structure
+from workers.structure.tapers import Tapers
 
 _CHANNEL = np.array([0, 3, 2, 1, 2, 3])  # by the direction of a load
 _BINOMIAL = np.array([[comb(n, k) for k in range(4)] for n in range(4)], dtype=float)
@@ -101,8 +103,28 @@ class SpanLoads:
             for k in range(slot, min(slot + 2, shapes.shape[1])):
                 self.bending[..., k] = shapes[:, k, 0] * symmetric + shapes[:, k, 1] * antisymmetric
                 self.shear[..., k] = shapes[:, k, 1] * 2 * (rise[channel] + b) / lengths
-        #: (p, m, 2, 6) `local` in global axes
-        self.nodal = to_global(local, structure.members.axes)
+        if structure.tapers:
+            self._taper(structure.tapers, shapes)
+        #: (p, m, 2, 6) `local` at the nodes, in global axes
+        self.nodal = at_nodes(local, structure)
+
+    def _taper(self, tapers: Tapers, shapes: Floats) -> None:
+        """Integrates the tapered members' e₀ anew. The basic systems still keep their length and twist."""
+        structure = self._structure
+        segments = self.segments
+        own = np.flatnonzero(np.isin(segments.member, tapers.member))
+        members, first = np.unique(segments.member[own], return_index=True)
+        parts = deformations(tapers, shapes, segments.member[own], segments.span[own], segments.channels[own])
+        bending, shear = (np.add.reduceat(part, first).swapaxes(0, 1) for part in parts)
+        for slot, freedom in enumerate((0, 3)[: shapes.shape[1]]):
+            excess = bending[..., slot] / structure.flexibilities[members, slot, 0]
+            self._alpha[slot][:, members] -= excess
+            self.local[:, members, 0, freedom] -= excess
+            self.local[:, members, 1, freedom] += excess
+        del self.segments
+        lengths = structure.lengths[members, None]
+        self.bending[:, members, 2:] = bending[..., 2:] * lengths
+        self.shear[:, members] = shear / lengths
 
     def amplitudes(self, members: Ints, areas: Numbers) -> Numbers:
         """The size of each pattern on members with these areas, (p, k)."""
@@ -117,6 +139,8 @@ class SpanLoads:
         inside = terms.start < 1
         member = np.concatenate([everyone, beams, terms.member[inside]])
         start = np.concatenate([np.zeros(len(everyone)), np.full(len(beams), 0.5), terms.start[inside]])
+        if tapers := self._structure.tapers:
+            member, start = np.append(member, tapers.pieces[0]), np.append(start, tapers.pieces[1][:, 0])
         order = np.lexsort((start, member))
         member, start = member[order], start[order]
         distinct = (np.diff(member, prepend=-1) != 0) | (np.diff(start, prepend=-1) != 0)
@@ -143,14 +167,15 @@ class SpanLoads:
 def _with_weights(structure: Structure, loaded: Ints, directions: Ints) -> MemberLoads:
     """The model's member loads and the unit weights, with the pattern in place of the case."""
     given = structure.loads.on_members
-    components = structure.members.axes[:, :, directions]
-    member, direction, pattern = np.nonzero(components)
+    weighed, spans, weights = weight_profiles(structure)
+    components = structure.members.axes[:, :, directions][weighed]
+    stretch, direction, pattern = np.nonzero(components)
     return MemberLoads(
         np.concatenate([np.searchsorted(loaded, given.case), len(loaded) + pattern]),
-        np.concatenate([given.member, member]),
+        np.concatenate([given.member, weighed[stretch]]),
         np.concatenate([given.direction, direction]),
-        np.vstack([given.span, np.tile([0.0, 1.0], (len(member), 1))]),
-        np.vstack([given.value, np.outer(components[member, direction, pattern], [1, 1])]),
+        np.vstack([given.span, spans[stretch]]),
+        np.vstack([given.value, components[stretch, direction, pattern, None] * weights[stretch]]),
     )
 
 

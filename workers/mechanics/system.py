@@ -17,8 +17,9 @@ class System:
     """n freedoms, numbered for elimination, and every row of A that any design has.
 
     The members' rows come first. Then come *ground* rows, each the movement of one freedom against the
-    ground. A design is c (k,), the stiffness of the `varying` rows: 0 takes a row out, and infinity, on a
-    ground row, holds its freedom. Freedoms that are fixed or idle in every design are not among the n.
+    ground, and last any end springs. A design is c (k,), the stiffness of the `varying` rows: 0 takes a row
+    out, and infinity, on a ground row, holds its freedom.
+    Freedoms that are fixed or idle in every design are not among the n.
     """
 
     numbering: Numbering
@@ -26,7 +27,7 @@ class System:
     stiffness: Floats  #: (rows,) of the starting sections, with every member there and nothing held
     varying: Ints  #: (k,) rising
     holds: Ints  #: (k,) the freedom that a varying ground row can hold, else -1
-    row_member: Ints  #: (rows,) -1 for a ground row
+    row_member: Ints  #: (rows,) -1 for a ground row or an end spring
     #: (n, rows): times the rows' weights, the trace of K over the translations, or the rotations, of each
     #: freedom's node. It is a scale that does not depend on the axes.
     nodal_trace: Sparse

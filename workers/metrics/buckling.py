@@ -64,6 +64,8 @@ class Buckling(StaticMetric, MemberCheck):
     def per_force(self, members: Ints, lengths: Floats, properties: Numbers) -> Numbers:
         """One over the Euler load of `members` with `lengths` (..., 2) and sections (..., properties)."""
         inertias = properties[..., _INERTIAS]
+        if self.structure.tapers:
+            inertias = inertias * self._thinnest[members]
         about_y, about_z = np.moveaxis(lengths**2 / np.where(np.isnan(inertias), np.inf, inertias), -1, 0)
         return np.asarray(np.where(about_z.real > about_y.real, about_z, about_y) / self._moduli[members])
 
@@ -120,6 +122,12 @@ class Buckling(StaticMetric, MemberCheck):
         """π²E (m,), times the lesser of the modifiers on Iy and Iz."""
         members = self.structure.members
         return np.asarray(np.pi**2 * members.elastic_modulus * members.modifiers[:, _INERTIAS].min(axis=1))
+
+    @cached_property
+    def _thinnest(self) -> Floats:
+        """(m, 2) a tapered member counts with its least second moments."""
+        assert self.structure.tapers
+        return self.structure.tapers.least(len(self.structure.lengths))[:, _INERTIAS]
 
     def _of_items(self, design: Design, lost: int = -1) -> Floats:
         properties = self.mesh.sections(design)

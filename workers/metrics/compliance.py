@@ -42,6 +42,10 @@ class Compliance(Metric):
             moved = response.displacements()[case]
             strains = times(self.mesh.compatibility, moved.reshape(len(case), -1))[:, sensitivity.rows]
             ends = moved[:, self.structure.members.ends[sensitivity.members]]
+            if count := len(self.mesh.end_springs):
+                slips = response.u[case, :count]
+                strains += (slips @ self.mesh.system.rows[:, :count].T)[:, sensitivity.rows]
+                ends += self.mesh.end_springs.movements(sensitivity.members, slips)
             clamping = slope(sensitivity.stiffness * sensitivity.deformations[case])
             clamping = response.tangent.effective(clamping, case[:, None, None], sensitivity.rows)
             work = (clamping * strains).sum(axis=2)

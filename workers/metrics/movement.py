@@ -160,7 +160,7 @@ class Displacement(_Movement):
 
 
 class Drift(_Movement):
-    """The relative movement of a member's ends, over its length."""
+    """The relative movement of a member's nodes, over the distance between them."""
 
     selections = frozenset({"members", "directions", "cases"})
 
@@ -184,7 +184,8 @@ class Drift(_Movement):
         members = np.repeat(self.members, len(directions))
         ends = np.zeros((len(members), 2, 6))
         ends[np.arange(len(members)), :, np.tile(directions, len(self.members))] = -1, 1
-        return self.mesh.nodal_rows(members, ends / self.structure.lengths[members, None, None])
+        start, end = self.structure.nodes.coordinates[self.structure.members.ends[members].T]
+        return self.mesh.nodal_rows(members, ends / np.linalg.norm(end - start, axis=1)[:, None, None])
 
     def reduce(self, design: Design, readings: Floats, cases: Ints, lost: Ints | None = None) -> Floats:
         drifts = super().reduce(design, readings, cases)

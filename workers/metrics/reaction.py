@@ -101,11 +101,13 @@ class Reaction(Metric):
         starts = width * np.arange(count + 1)
         on_global = sp.csr_array((weights.ravel(), places.ravel(), starts), (count, mesh.axes.shape[0]))
         on_local = on_global @ self._to_global
-        is_rigid = np.isinf(mesh.supports(response.variant.design)).ravel()
-        on_rigid = on_local @ sp.diags_array(is_rigid.astype(float))
-        on_nodes = compact(on_rigid @ mesh.axes.T)
-        on_springs = compact(on_local - on_rigid - on_rigid @ mesh.ties.T)
-        return on_nodes, compact(sp.hstack([on_nodes @ mesh.compatibility.T, -on_springs[:, mesh.ground]]))
+        is_rigid = np.isinf(mesh.supports(response.variant.design))
+        ties, paths = mesh.transformation.paths(is_rigid)
+        on_rigid = on_local @ sp.diags_array(is_rigid.ravel().astype(float))
+        on_nodes = compact(on_rigid @ paths.T)
+        on_springs = compact(on_local - on_rigid - on_rigid @ ties.T)
+        on_rows = on_nodes @ mesh.compatibility.T, -on_springs[:, mesh.ground]
+        return on_nodes, compact(sp.hstack([*on_rows, sp.csr_array((count, len(mesh.end_springs)))]))
 
     @cached_property
     def _to_global(self) -> Sparse:

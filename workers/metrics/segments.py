@@ -1,13 +1,15 @@
 """Stretches of members, and the cross-sections at which their normal stress peaks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from workers.arrays import Flags, Floats, Ints
+from workers.arrays import Flags, Floats, Ints, ranges
 from workers.compiled import kernel
 from workers.mechanics.peaks import FIRST_FIBRE, OUTLINE, UNSYMMETRIC, peaks
+from workers.structure.tapers import Tapers, places_on
 
 #: A *capacity table* is the table of `peaks`. This column holds the area that has weight.
 AREA = 4
@@ -16,6 +18,10 @@ SLOT_FORCE = np.array([0, 0, 1, 1, 2, 2])
 _TORSION_SLOT = 1
 _NO_DETAIL = np.empty((0, 0, 4))
 _LOADS_THEN_WEIGHT = np.array([False, True])
+
+#: A tapered member is checked at sections this far apart, as a share of its length. A peak between two of
+#: them is missed by about 0.01 %.
+_STATION_SPACING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +42,21 @@ class SegmentTable:
         """Some of the segments, with any fields that are `given` in place of theirs."""
         names = vars(self).keys() - given.keys() - {"is_weight"}
         return replace(self, **{name: getattr(self, name).take(which, axis=0) for name in names}, **given)
+
+    def tapered(self, tapers: Tapers, factors: Callable[[Floats], Floats]) -> "SegmentTable":
+        """With single cross-sections in place of the segments whose section varies.
+
+        `factors` are those of a metric. Each is a power of a property, so that it also scales by its ratio.
+        """
+        ends = factors(tapers.at(self.members, self.span).reshape(2 * len(self.span), -1)).reshape(-1, 2, 3)
+        varies = ~np.isclose(ends[:, 0], ends[:, 1], rtol=1e-12).all(axis=1)
+        gaps = np.where(varies, np.ceil(np.diff(self.span)[:, 0] / _STATION_SPACING), 0).astype(np.int64)
+        whole = np.repeat(np.arange(len(gaps)), gaps + 1)
+        fractions = ranges(np.zeros_like(gaps), gaps + 1) / np.maximum(gaps, 1)[whole]
+        xi = places_on(self.span[whole], fractions[:, None])
+        ratios = tapers.at(self.members[whole], xi, self.span[whole].mean(axis=1))[:, 0]
+        span = np.where(varies[whole, None], xi, self.span[whole])
+        return self.take(whole, span=span, scales=self.scales[whole] * factors(ratios))
 
     def gathered(self) -> "SegmentTable":
         """The same segments, reading their forces from an array (g, slots) of their own."""

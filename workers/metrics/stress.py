@@ -61,7 +61,7 @@ class Stress(StaticMetric, MemberCheck):
         entry = self.structure.members.section + len(mesh.scope.members)
         entry[mesh.scope.members] = np.arange(len(mesh.scope.members))
         rows = mesh.slot_rows[members]
-        return SegmentTable(
+        table = SegmentTable(
             members=members,
             rows=np.where(rows >= 0, np.searchsorted(self._read, rows), -1),
             shapes=mesh.shapes[members],
@@ -72,6 +72,7 @@ class Stress(StaticMetric, MemberCheck):
             scales=self.scales(members),
             entry=entry[members],
         )
+        return table.tapered(self.structure.tapers, self.factors) if self.structure.tapers else table
 
     def capacities(self, properties: Floats) -> Floats:
         """The capacity table of some sections."""

@@ -12,7 +12,7 @@ from workers.mechanics.joints import Joints
 from workers.mechanics.numbering import Numbering
 from workers.mechanics.rows import RowTable, scatter_to_nodes
 from workers.mechanics.system import System, kinematic_weights, longest_at_nodes, nodal_trace
-from workers.mechanics.transformation import Transformation, diaphragm_leaders
+from workers.mechanics.transformation import Transformation
 from workers.structure import Structure
 
 
@@ -29,8 +29,7 @@ class Assembly:
     @classmethod
     def of(cls, structure: Structure) -> "Assembly":
         """The assembly of the structure's own members and springs."""
-        leaders = diaphragm_leaders(structure, np.isinf(structure.nodes.supports))
-        transformation = Transformation(structure, leaders)
+        transformation = Transformation(structure, structure.nodes.supports, structure.nodes.supports)
         table = RowTable.of_members(structure) + RowTable.of_springs(structure)
         is_free = _free(structure, transformation, table, np.arange(len(structure.nodes.ids)))
         return cls(structure, transformation, table, is_free, compact(_rows(transformation, table)))
@@ -87,7 +86,7 @@ def _free(structure: Structure, transformation: Transformation, table: RowTable,
     """The coordinates (k, 6) of some nodes that are neither fixed nor idle."""
     meeting = table[(table.member >= 0) & np.isin(table.ends, nodes).any(axis=1)]
     # To the joints, each deformation mode is a member of its own.
-    bending = np.flatnonzero(meeting.slot > 0)
+    bending = np.flatnonzero(meeting.vectors[:, :, 3:].any(axis=(1, 2)))
     joints = Joints(structure, meeting.ends, transformation.tied, bending, meeting.vectors[bending, :, 3:])
     supports = structure.nodes.supports[nodes]
     idle = joints.idle(nodes, supports > 0, np.ones(len(meeting), bool))

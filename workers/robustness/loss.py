@@ -184,8 +184,7 @@ class Losses:
             return None
         loaded = LoadedMembers(self.mesh, mix, self.members)
         forces = loaded.forces(loaded.amplitudes(response.properties[self.members])).swapaxes(0, 1)
-        nodal = self.mesh.nodal_rows(np.repeat(self.members, len(mix)), forces.reshape(-1, 2, 6))
-        return compact(nodal @ self.mesh.placement)
+        return self.mesh.freedom_rows(np.repeat(self.members, len(mix)), forces.reshape(-1, 2, 6))
 
     def _deformations_under(
         self, member_loads: Sparse, rows: Sparse, member: Ints, numbers: Ints, case_count: int

@@ -13,6 +13,7 @@ from workers.arrays import Flags, Floats, Ints, ReadOnly
 from workers.structure.loads import Loads
 from workers.structure.panels.records import Panels
 from workers.structure.sections import Sections
+from workers.structure.tapers import Tapers
 
 FREEDOMS = ("ux", "uy", "uz", "rx", "ry", "rz")
 
@@ -28,15 +29,14 @@ class Nodes(ReadOnly):
     axes: Floats
     supports: Floats  #: (N, 6) stiffness in the node's axes: 0 free, inf fixed, else a spring
     masses: Floats  #: (N, 6) mass along, and inertia about, the global axes
-    #: (N,) the rigid diaphragm that the node belongs to, or -1. Nodes of a diaphragm are not skew, and
-    #: at most one of them is ever fixed in a freedom that the diaphragm ties.
+    #: (N,) the rigid diaphragm that the node belongs to, or -1. Any further one is among the links.
     diaphragm: Ints
     diaphragm_normals: Ints  #: (diaphragms,) the global axis, 0–2, at right angles to each
 
 
 @dataclass(frozen=True, eq=False)
 class Members(ReadOnly):
-    """m straight, prismatic members."""
+    """m straight members."""
 
     ids: tuple[str, ...]
     ends: Ints  #: (m, 2) nodes
@@ -49,6 +49,7 @@ class Members(ReadOnly):
     #: (m, 2, 6) released local freedoms at each end; none for a truss member. They leave the member
     #: stable: no translation at both ends, and no shear release beside both moments of its plane.
     releases: Flags
+    end_springs: Floats  #: (m, 2, 6) the stiffness of a semi-rigid joint in each local freedom; 0 for none
     acts: Ints  #: (m,) 1 if it carries axial force in tension only, -1 in compression only, else 0
     #: (m, 3) buckling lengths about y, about z and lateral-torsional; 0 is held throughout, NaN not stated
     stated_lengths: Floats
@@ -59,7 +60,9 @@ class Members(ReadOnly):
     yield_strength: Floats  #: (m,) NaN if not given
     tensile_strength: Floats  #: (m,) NaN if not given
     modifiers: Floats  #: (m, 6) positive factors on the stiffness from A, J, Iy, Iz, Az and Ay
-    density: Floats  #: (m,) mass per volume; 0 if not given
+    #: (m,) mass per volume; 0 if not given. On a tapered member, this, `vibrating_density` and `unit_weight`
+    #: are times `Tapers.means`, so that they go with the member's own section.
+    density: Floats
     cost_rate: Floats  #: (m,) cost per mass; NaN if not given
     carbon_rate: Floats  #: (m,) embodied carbon per mass; NaN if not given
     vibrating_density: Floats  #: (m,) the density that vibrates: `density`, unless the model says otherwise
@@ -70,6 +73,30 @@ class Members(ReadOnly):
     #: (m, levels) the user's substructure at each level, outermost first, numbered from 0 within a level
     #: across the whole model; -1 where the member is in none. No columns if the user names none.
     substructure: Ints
+
+    def moved_along(self, active: Flags) -> Floats:
+        """(m, 3) how much the `active` freedoms (6,) move the members' ends along each local axis."""
+        shares = np.abs(self.axes) @ active[:3]
+        if self.offsets.any():
+            arms = np.cross(self.offsets[:, :, None], self.axes[:, None])
+            shares += np.abs(arms).sum(axis=1) @ active[3:] / np.abs(self.offsets).max()
+        return np.asarray(shares)
+
+
+@dataclass(frozen=True, eq=False)
+class NodeLink(ReadOnly):
+    """Nodes that follow the first of them in some global freedoms."""
+
+    name: str  #: as messages call it
+    nodes: Ints
+    freedoms: Flags  #: (6,)
+    levers: Flags  #: (3,) the rotations of the first node that move the others, as in a rigid body
+
+    @classmethod
+    def in_plane(cls, name: str, nodes: Ints, normal: int) -> "NodeLink":
+        """A diaphragm at right angles to a global axis."""
+        is_normal = np.arange(3) == normal
+        return cls(name, nodes, np.concatenate([~is_normal, is_normal]), is_normal)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +113,8 @@ class Structure(ReadOnly):
     mass_scale: float  #: one unit of mass in force · s² / length
     #: Their loads and masses are among those of the nodes and members already.
     panels: Panels | None = None
+    links: tuple[NodeLink, ...] = ()
+    tapers: Tapers | None = None
 
     @property
     def is_plane(self) -> bool:
@@ -101,3 +130,9 @@ class Structure(ReadOnly):
         """The members' lengths, (m,)."""
         start, end = self.end_points
         return np.asarray(np.linalg.norm(end - start, axis=1))
+
+    @cached_property
+    def flexibilities(self) -> Floats:
+        """`Tapers.flexibilities`. Ask only if there are tapers."""
+        assert self.tapers
+        return self.tapers.flexibilities(len(self.lengths))

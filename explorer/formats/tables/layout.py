@@ -166,6 +166,7 @@ TAPERS = TableLayout(
         "to": PLAIN,
         "start/start section": None,
         "end/end section": None,
+        "drawn_for": None,
         **dict.fromkeys(POWERS.values(), PLAIN),
     },
     ("member",),

@@ -140,7 +140,7 @@ def _details(row: TableRow, dimension: int) -> Entries:
 
 def _stretch(row: TableRow) -> Entries:
     powers = row.keyed(tables.POWERS)
-    return row.span() | row.given(ENDS) | ({"powers": powers} if powers else {})
+    return row.span() | row.given([*ENDS, "drawn_for"]) | ({"powers": powers} if powers else {})
 
 
 def _mass(row: TableRow) -> object:

@@ -71,8 +71,10 @@ def check_against_fresh_model(matrix, document, tolerance=1e-9):
     error = (matrix.matrix(model.structure.members.ids) - by_definition(a, c)[:count, :count]) * scale
     assert np.abs(error).max() < tolerance
     assert matrix.indeterminacy == len(a) - a.shape[1]
-    order = np.argsort(mesh.free)
-    assert [node for node, _ in matrix.freedoms] == [mesh.system.node_ids[at // 6] for at in mesh.free[order]]
+    order = np.argsort(mesh.numbering.free)
+    assert [node for node, _ in matrix.freedoms] == [
+        mesh.system.node_ids[at // 6] for at in mesh.numbering.free[order]
+    ]
     root = np.linalg.inv(np.linalg.qr(np.sqrt(c)[:, None] * a[:, order], mode="r"))
     size = np.linalg.norm(root, axis=1)
     assert np.abs((matrix.flexibility() - root @ root.T) / size / size[:, None]).max() < tolerance

@@ -8,6 +8,7 @@ from workers.arrays import Flags, Floats, Ints
 from workers.lazy import cached_property
 from workers.mechanics.element import PLANES
 from workers.mechanics.spans.holds import anchored_ends, continuations, directly_held
+from workers.mechanics.spans.links import joints_and_holds
 from workers.mechanics.spans.runs import CANTILEVER, LOOSE, SPANNING, carried, walk
 from workers.structure import Structure
 from workers.structure.axes import turned_axes
@@ -63,7 +64,8 @@ class SpanFinder:
     def __init__(self, structure: Structure) -> None:
         self._structure = structure
         members = structure.members
-        self._nodes = members.ends.ravel().copy()
+        self._joints, is_hinge, self._in_diaphragm = joints_and_holds(structure)
+        self._nodes = self._joints[members.ends.ravel()]
         self._at_nodes = np.argsort(self._nodes, kind="stable")
         self._first = np.searchsorted(self._nodes[self._at_nodes], np.arange(len(structure.nodes.ids) + 1))
         # Where nodes cannot move across a turned beam, what holds it the other way holds both its planes.
@@ -80,9 +82,8 @@ class SpanFinder:
         moves = np.repeat(self.moves, 2, axis=0)
         self._slides = np.ascontiguousarray(releases[:, [plane[1] for plane in PLANES]] & moves)
         self._hinged = np.ascontiguousarray(releases[:, [plane[2] for plane in PLANES]] & moves)
+        self._hinged |= is_hinge[members.ends.ravel(), None] & moves
         self._unknown = np.nonzero(np.repeat(~can_move, 2, axis=0))
-        normals = np.append(structure.nodes.diaphragm_normals, -1)[structure.nodes.diaphragm, None]
-        self._in_diaphragm = (normals >= 0) & (normals != np.arange(3))
         self._known: dict[bytes, Spans] = {}
 
     def spans(self, present: Flags, supports: Floats) -> Spans:
@@ -91,6 +92,9 @@ class SpanFinder:
             return self._of_bars
         restrained = ((supports[:, :3] > 0) | self._in_diaphragm) & self._structure.active[:3]
         clamped = ((supports > 0) & self._structure.active)[:, 3:].any(axis=1)
+        if self._structure.links:
+            np.logical_or.at(restrained, self._joints, restrained.copy())
+            np.logical_or.at(clamped, self._joints, clamped.copy())
         key = np.packbits(np.concatenate([present, restrained.ravel(), clamped])).tobytes()
         spans = self._known.pop(key, None) or self._find(present, np.ascontiguousarray(restrained), clamped)
         self._known[key] = spans
@@ -123,8 +127,8 @@ class SpanFinder:
         can_be_held = ~self._slides | np.repeat(~is_beam, 2)[:, None]
         held &= can_be_held
         held &= held.ravel()[following] | (following < 0)
-        is_joint = np.bincount(members.ends[present].ravel(), minlength=len(clamped))[self._nodes] > 1
-        beams = np.bincount(members.ends[is_beam].ravel(), minlength=len(clamped))
+        is_joint = np.bincount(self._nodes[present.repeat(2)], minlength=len(clamped))[self._nodes] > 1
+        beams = np.bincount(self._nodes[is_beam.repeat(2)], minlength=len(clamped))
         takes_moment = ((beams > 1) | clamped)[self._nodes, None] & ~self._hinged
         for _ in range(_MOST_TIERS):
             spans, points = self._walk(following, held)

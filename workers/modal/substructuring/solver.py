@@ -67,7 +67,7 @@ class Substructuring:
         carries = times(self._carriers, self.mass.weights(pencil.variant.design)[None])[0] > 0
         carries[self._system.held(pencil.variant.stiffness)] = False
         massive = np.flatnonzero(carries)
-        if len(massive) > 3 * count:  # One mass moves at most three freedoms of a node or a diaphragm.
+        if len(massive) > 12 * count:  # Through offsets, slips and links, one mass may move two nodes' worth.
             return count
         mass = pencil.mass_matrix[massive][:, massive].toarray()
         scale = np.sqrt(mass.diagonal())
