@@ -15,6 +15,8 @@ SECTIONS = {
     "box": {"shape": "rhs", "b": 0.1, "h": 0.2, "t": 0.01},
     "deep": {"shape": "rect", "b": 0.06, "h": 0.25, "Ay": 0.012, "Az": 0.011},
 }
+#: A member check that reads every name but fy.
+FORMULA = "(abs(N) / A + sqrt(1 + (My / Iy)**2 + (Mz / Iz)**2) * r) / E * (1 + mass / L / 100)"
 
 
 def member(start, end, kind="beam", section="box", **more):

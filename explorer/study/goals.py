@@ -65,7 +65,7 @@ def build_goal(name: str, entries: Entries, model: StudiedModel, variables: Sequ
         options=_options(entries, metric, model),
         members=None if (members := model.selection(entries)) is None else np.sort(members),
         nodes=np.sort(model.nodes.rows(entries["nodes"], "nodes")) if "nodes" in entries else None,
-        cases=_cases(entries, model) if "cases" in metric.selections else (),
+        cases=_cases(entries, model) if metric.reads_cases(entries) else (),
         mode=entries.get("mode", 1),
     )
     for view in (model, *model.alternatives):

@@ -29,6 +29,7 @@ UNITS = {"length": "m", "force": "N", "mass": "kg"}
 
 #: What a metric's goal says beside its name. A required option needs a value here.
 OPTIONS = {"frequency": {"mode": 3}, "buckling": {"length_factor": 0.8}}
+OPTIONS["formula"] = {"formula": models.FORMULA}
 
 #: Entries of each kind for `frame`. A list of sizes must be three neighbours.
 EXAMPLES = {
@@ -95,6 +96,7 @@ def every_goal(document):
     goals = {"turn": {"metric": "displacement", "directions": ["rz", "ux"]}}
     goals["sideways"] = {"metric": "frequency", "direction": "ux"}
     goals["thrust"] = {"metric": "reaction", "directions": ["ux"]}
+    goals["summed"] = {"metric": "formula", "formula": "mass**0.8 + (N**2 + My**2) / 1e7", "over": "sum"}
     for name, metric in METRICS.items():
         losses = {"lose": lose} if "lose" in metric.options() else {}
         goals[f"the_{name}"] = {"metric": name, **losses, **OPTIONS.get(name, {})}

@@ -75,6 +75,7 @@ def sized_structure(seed, dimension, beams):
 def test_every_metric_and_its_gradient(seed, dimension, beams):
     document, variables = sized_structure(seed, dimension, beams)
     goals = {f"the_{name}": {"metric": name} for name in METRICS}
+    goals["the_formula"]["formula"] = models.FORMULA
     drawn = Evaluator(models.study(document, variables, goals).problem)
     critical = drawn.metrics[1 + list(METRICS).index("critical_members")].critical
     lose = np.delete(list(document["members"]), critical(Analysis(drawn.bench, drawn.problem.start)))

@@ -1,7 +1,9 @@
 """What can be asked of a design. To add a metric, write a `Metric` and name it here."""
 
 from workers.metrics.buckling import Buckling
+from workers.metrics.clashes import Clashes
 from workers.metrics.compliance import Compliance
+from workers.metrics.formula import Formula
 from workers.metrics.frequency import Frequency
 from workers.metrics.inventory import Carbon, Cost, MemberCount, SectionCount, SupportCount, TotalMass
 from workers.metrics.loss import CriticalMembers, LossDisplacement
@@ -33,4 +35,6 @@ METRICS: dict[str, type[Metric]] = {
     "member_count": MemberCount,
     "section_count": SectionCount,
     "support_count": SupportCount,
+    "clashes": Clashes,
+    "formula": Formula,
 }

@@ -16,6 +16,7 @@ from workers.metrics.needs import GoalContext, Need
 from workers.metrics.options import Option
 from workers.problem import Goal, Solvers
 from workers.problem.design import Design
+from workers.problem.forms import Entries
 from workers.sensitivity import Sensitivity
 
 #: How closely, relatively, an updated static result agrees with a fresh one.
@@ -82,6 +83,11 @@ class Metric(GeometryBound, ABC):
         for need in cls.needs:
             if lack := need(context):
                 raise Invalid(f"{context.goal.metric} needs {lack}", "metric")
+
+    @classmethod
+    def reads_cases(cls, entries: Entries) -> bool:
+        """Whether a goal, as the study gives it, looks at any case."""
+        return "cases" in cls.selections
 
     @classmethod
     def unit_of(cls, goal: Goal) -> str:

@@ -140,6 +140,7 @@ def by_definition(document, lose):
     mass = sum(e.material["density"] * e.section["A"] * e.length for e in elements)
     return intact | {
         "mass": mass,
+        "formula": mass,
         "cost": mass * models.STEEL["cost"] + 40 * len(members),
         "carbon": mass * models.STEEL["carbon"],
         "frequency": Frame(document, divided=True).frequencies()[2],
@@ -159,6 +160,7 @@ def goals(lose):
     return {name: {"metric": name} for name in METRICS} | {
         "component": {"metric": "displacement", "directions": ["ux", "rz"]},
         "turn": {"metric": "displacement", "directions": ["rz"]},
+        "formula": {"metric": "formula", "formula": "mass", "over": "sum"},
         "cost": {"metric": "cost", "per_member": 40},
         "buckling": {"metric": "buckling", "length_factor": 0.7},
         "frequency": {"metric": "frequency", "mode": 3},

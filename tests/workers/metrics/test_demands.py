@@ -11,8 +11,12 @@ from workers.metrics.member_check import MemberCheck
 from workers.problem.variables import Candidates
 from workers.sensitivity import Sensitivity
 
-CHECKS = [name for name, kind in METRICS.items() if issubclass(kind, MemberCheck)]
+CHECKS = [name for name, kind in METRICS.items() if issubclass(kind, MemberCheck)] + ["formula"]
 NONE = np.empty(0, np.int64)
+
+
+def goal(name):
+    return {"metric": name} | ({"formula": models.FORMULA} if name == "formula" else {})
 
 
 def braced_frame(name):
@@ -21,7 +25,7 @@ def braced_frame(name):
     document["load_cases"]["floor"] = {"distributed": {"m9": [0, 2e3, -8e3], "m12": [1e3, 0, -5e3]}}
     sections = ["tube", "box", "deep"]
     variables = {"s": {"group": ["columns", "beams"], "each": True, "section": sections}}
-    evaluator = Evaluator(models.study(document, variables, {"check": {"metric": name}}).problem)
+    evaluator = Evaluator(models.study(document, variables, {"check": goal(name)}).problem)
     return evaluator, Analysis(evaluator.bench, next(models.random_designs(evaluator.problem, 0, 1)))
 
 
@@ -45,7 +49,7 @@ def test_frozen_forces_and_their_redistribution_add_up_to_a_small_change(name):
     """Each beam's wall is made a little thicker in turn."""
     document = models.grid_frame((1, 1), 1)
     variables = {"t": {"each": True, "size": {"t": {"low": 0.004, "high": 0.02}}}}
-    evaluator = Evaluator(models.study(document, variables, {"check": {"metric": name}}).problem)
+    evaluator = Evaluator(models.study(document, variables, {"check": goal(name)}).problem)
     x, metric, step = next(models.random_designs(evaluator.problem, 1, 1)), evaluator.metrics[1], 1e-6
     analysis = Analysis(evaluator.bench, x)
     demands = metric.demands(analysis, NONE)
