@@ -33,7 +33,7 @@ LAYERS = {
         "problem",
         "mechanics",
         "reanalysis",
-        "modal robustness",
+        "modal geometric robustness",
         "analysis",
         "sensitivity",
         "eigensensitivity",

@@ -8,7 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from workers.arrays import Floats, Sparse
-from workers.errors import Mechanism
+from workers.errors import Collapse, Mechanism
+from workers.geometric.imperfections import Leans, SwayRules
+from workers.geometric.second_order import second_order
 from workers.lazy import cached_property
 from workers.linalg.products import compact
 from workers.mechanics.loading import Cases, to_solve
@@ -20,6 +22,7 @@ from workers.problem import Problem, Solvers
 from workers.problem.design import Design, DesignSpace
 from workers.reanalysis.costs import Demand
 from workers.reanalysis.engine import Reanalysis
+from workers.reanalysis.one_way import OneWayAnalysis
 from workers.reanalysis.solver import Solver
 from workers.reanalysis.statics import LINEAR, StaticAnalysis
 from workers.structure.panels.loading import spread
@@ -61,18 +64,19 @@ class Workbench(Memo):
         solvers: Solvers,
         *,
         redundancy: bool = False,
-        statics: StaticAnalysis = LINEAR,
+        statics: StaticAnalysis | None = None,
     ) -> None:
         np.empty(_REUSED_BYTES, np.uint8)
         self.problem = problem
         self.solvers = solvers
-        self.statics = statics
+        self.statics = statics or (OneWayAnalysis() if problem.structure.members.acts.any() else LINEAR)
         self.space = DesignSpace(problem)
         self.mode_count = max((goal.mode for goal in problem.goals), default=1)
         self._cases = np.array(sorted({case for goal in problem.goals for case in goal.cases}), np.int64)
         self._demand = Demand(len(to_solve(problem.structure.loads, self._cases)), redundancy)
         self._moved: dict[Hashable, Workbench] = {}
-        self._set_up(Mesh(problem.structure, self.space.scope), self.space.start)
+        self._drawn_mesh = Mesh(problem.structure, self.space.scope)
+        self._set_up(self._drawn_mesh, self.space.start)
 
     def _set_up(self, mesh: Mesh, start: Design) -> None:
         self.mesh = mesh
@@ -107,6 +111,10 @@ class Workbench(Memo):
         """The cases that the goals name."""
         return Cases(self.mesh, self._cases)
 
+    def leans(self, cases: tuple[int, ...]) -> Leans:
+        """The ways in which the structure may lean in some cases. They are the same in every geometry."""
+        return self.once((Leans, cases), lambda: Leans(self.mesh, np.array(cases), self._drawn_mesh))
+
     @cached_property
     def design_loads(self) -> Sparse:
         """The varying rows, then unit loads on the scope's members, (k + patterns · t, n).
@@ -129,6 +137,7 @@ class _MovedWorkbench(Workbench):
 
     def __init__(self, drawn: Workbench, start: Design) -> None:
         self._drawn = drawn
+        self._drawn_mesh = drawn.mesh
         self.problem = drawn.problem
         self.solvers = drawn.solvers
         self.statics = drawn.statics
@@ -187,9 +196,45 @@ class Analysis(Memo):
             raise Mechanism("mechanism: the model has no supports") from None
 
     @cached_property
+    def first_order(self) -> Response:
+        """The response on the undeflected structure."""
+        return self._unless_collapsed("first order", lambda: self._first_order(self.bench.cases))
+
+    @cached_property
     def response(self) -> Response:
-        bench = self.bench
-        return bench.statics.respond(bench.engine, self.solver, bench.cases.loading(self.variant))
+        """Of second order in the cases for which the model asks for that."""
+        cases = self.bench.cases
+        chosen = cases.mesh.structure.loads.second_order[cases.cases]
+        if not chosen.any():
+            return self.first_order
+        return self._unless_collapsed("second order", lambda: second_order(self.first_order, 1.0 * chosen))
+
+    def swayed(self, cases: tuple[int, ...], rules: SwayRules) -> Response:
+        """The second-order response with a code's sway imperfection, for indices into `Loads.names`.
+
+        It has cases of its own, in `loading.cases`: each of those given, once for every way of leaning.
+        """
+        leans = self.bench.leans(cases)
+        return self._unless_collapsed(
+            (cases, rules), lambda: leans.respond(self._first_order(leans.cases), rules)
+        )
+
+    def _first_order(self, cases: Cases) -> Response:
+        return self.bench.statics.respond(self.bench.engine, self.solver, cases.loading(self.variant))
+
+    def _unless_collapsed(self, key: Hashable, respond: Callable[[], Response]) -> Response:
+        """As `once`, which also remembers a `Collapse`, so that each metric does not find it anew."""
+
+        def attempt() -> Response | tuple[str, int]:
+            try:
+                return respond()
+            except Collapse as collapse:
+                return str(collapse), collapse.case
+
+        outcome = self.once((Response, key), attempt)
+        if isinstance(outcome, tuple):
+            raise Collapse(*outcome)
+        return outcome
 
     @cached_property
     def pencil(self) -> Pencil:

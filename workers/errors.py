@@ -9,6 +9,14 @@ class Mechanism(AnalysisError):
     """The structure can move without straining a member."""
 
 
+class Collapse(Mechanism):
+    """The structure cannot carry one case: it buckles, or the members that could hold it go slack."""
+
+    def __init__(self, message: str, case: int) -> None:
+        super().__init__(message)
+        self.case = case  #: an index into `Loads.names`
+
+
 class IllConditioned(AnalysisError):
     """The structure is stable, but this solver cannot give its response in double precision."""
 

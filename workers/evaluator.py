@@ -11,7 +11,7 @@ from workers.errors import AnalysisError, Mechanism
 from workers.jobs import Score
 from workers.metrics import METRICS
 from workers.problem import FEASIBILITY_TOLERANCE, Problem, Solvers
-from workers.reanalysis.statics import LINEAR, StaticAnalysis
+from workers.reanalysis.statics import StaticAnalysis
 from workers.warning import CodedWarning, first_few
 
 
@@ -19,7 +19,7 @@ class Evaluator:
     """The scorer of a problem's designs, which keeps its factorisations. Not for two threads at once."""
 
     def __init__(
-        self, problem: Problem, solvers: Solvers | None = None, statics: StaticAnalysis = LINEAR
+        self, problem: Problem, solvers: Solvers | None = None, statics: StaticAnalysis | None = None
     ) -> None:
         self.problem = problem
         kinds = [METRICS[goal.metric] for goal in problem.goals]
@@ -81,14 +81,18 @@ class Evaluator:
         return ()
 
     def _violation(self, values: Floats) -> float:
+        if self._collapses(values):
+            return math.inf
         pairs = zip(self.problem.goals, values.tolist(), strict=True)
-        return max(
-            (math.inf if math.isinf(value) else goal.excess(value) for goal, value in pairs), default=0.0
-        )
+        return max((goal.excess(value) for goal, value in pairs), default=0.0)
+
+    def _collapses(self, values: Floats) -> bool:
+        pairs = zip(self.metrics, values.tolist(), strict=True)
+        return any(math.isinf(value) and not metric.may_be_infinite for metric, value in pairs)
 
     def _reason(self, failure: Exception | None, values: Floats) -> str | None:
         if failure:
             return (
                 str(failure) if isinstance(failure, AnalysisError) else f"{type(failure).__name__}: {failure}"
             )
-        return "the loss of one member leaves a mechanism" if np.isinf(values).any() else None
+        return "the loss of one member leaves a mechanism" if self._collapses(values) else None

@@ -7,6 +7,7 @@ complex step. The structure is differentiated analytically:
 
 δf − Aᵀ δq is the *pseudo-load* of a direction (Haftka and Gürdal, "Elements of Structural Optimization").
 C and K are those of the response's `Tangent`, which may differ from case to case.
+In second order, `workers.geometric` gives the adjoints and the further terms.
 """
 
 from collections.abc import Iterator
@@ -19,6 +20,8 @@ from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Numbers, Sparse
 from workers.compiled import sparse_kernel
 from workers.complex_step import slope
+from workers.geometric.rates import StrandRates
+from workers.geometric.second_order import SecondOrderTangent
 from workers.linalg.products import Scatter, dense_product, scaled_rows, times
 from workers.mechanics.functionals import Functionals as Functionals
 from workers.mechanics.loading import LoadedMembers
@@ -30,6 +33,9 @@ from workers.reanalysis.solver import BLOCK
 
 #: No member is taken to provide less of the stiffness that it is strained against.
 _LEAST_PARTICIPATION = 0.01
+
+#: A second-order adjoint needs about so many arrays of the size of the members' slopes.
+_ARRAYS_PER_ADJOINT = 4
 
 
 class Sensitivity(SteppedMembers):
@@ -78,6 +84,8 @@ class Sensitivity(SteppedMembers):
         Cached columns give them with no solve. Failing that, the fewer of the functionals (the adjoint
         method) and the directions (the direct method, which all metrics then share) are solved for.
         """
+        if isinstance(response.tangent, SecondOrderTangent):
+            return self._of_second_order(response, response.tangent, functionals)
         case = functionals.case
         loads = self.bench.design_loads
         cases, own = np.unique(case, return_inverse=True)
@@ -129,6 +137,29 @@ class Sensitivity(SteppedMembers):
         stored = energies[own, case]
         shares = np.divide(relieved, stored, out=np.ones(len(which)), where=stored > 0)
         return np.asarray(np.clip(shares, _LEAST_PARTICIPATION, 1))
+
+    def _of_second_order(
+        self, response: Response, tangent: SecondOrderTangent, functionals: Functionals
+    ) -> Floats:
+        """The adjoint method. The geometric shears are loads, whose change the adjoints allow for."""
+        entries = self._pseudo_loads
+        beams = tangent.equilibrium.beams
+        rates = StrandRates(self, beams)
+        varying = self.mesh.system.varying
+        gradient = np.zeros((len(functionals.case), self.count))
+        step = max(1, BLOCK // (_ARRAYS_PER_ADJOINT * beams.slopes.norms.size))
+        for first in range(0, len(gradient), step):
+            span = slice(first, first + step)
+            some = functionals.take(span)
+            adjoints = tangent.adjoints(some)
+            cases, own = np.unique(some.case, return_inverse=True)
+            work = np.hstack([adjoints.d[:, varying], times(self.bench.cases.unit_loads, adjoints.u)])
+            pseudo = entries.values(response, cases)
+            _virtual_work(
+                pseudo, own, entries.direction, entries.column, np.ascontiguousarray(work), gradient[span]
+            )
+            gradient[span] += rates.of_response(response, some.case, adjoints) @ self.by_direction
+        return gradient
 
     def _from_columns(self, on_u: Sparse) -> Floats | None:
         """The adjoints' work on the design loads, (r, design loads), if the solver has it at hand."""

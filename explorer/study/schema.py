@@ -37,7 +37,7 @@ def declarations(variables: Entries) -> list[Declaration]:
 def _study(dimension: int) -> Check[Entries]:
     checks: Checks = StudyChecks(dimension)
     objective = Form({"goal": v.keyword("goal", ("min", "max"), _SENSES)}, required=("goal",))
-    constraint = Form({"min": v.number, "max": v.number})
+    constraint = Form({"min": _bound, "max": _bound})
     fields: dict[str, Check[Any]] = {
         "format": v.format_version,
         "model": v.file_name,  # never present, but the nearest match for a slip
@@ -78,6 +78,14 @@ def _goal(checks: Checks, purpose: Form) -> Check[Entries]:
         return record(fold(metric) if isinstance(metric, str) else "")(value)
 
     return check
+
+
+def _bound(value: object) -> float:
+    """A number, or a fraction such as 1/250, which may be written L/250."""
+    if not isinstance(value, str) or "/" not in value:
+        return v.number(value)
+    above, _, below = value.partition("/")
+    return v.number((1.0 if fold(above) == "l" else v.number(above)) / v.positive(below))
 
 
 def _variable(checks: Checks) -> Check[Entries]:

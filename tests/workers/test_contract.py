@@ -28,8 +28,12 @@ TOPOLOGY = Role.MEMBERS, Role.MATERIALS, Role.SUPPORTS
 UNITS = {"length": "m", "force": "N", "mass": "kg"}
 
 #: What a metric's goal says beside its name. A required option needs a value here.
-OPTIONS = {"frequency": {"mode": 3}, "buckling": {"length_factor": 0.8}}
-OPTIONS["formula"] = {"formula": models.FORMULA}
+OPTIONS = {
+    "buckling_factor": {"cases": ["two"]},
+    "formula": {"formula": models.FORMULA},
+    "frequency": {"mode": 3},
+    "buckling": {"length_factor": 0.8},
+}
 
 #: Entries of each kind for `frame`. A list of sizes must be three neighbours.
 EXAMPLES = {
@@ -100,6 +104,14 @@ def every_goal(document):
     for name, metric in METRICS.items():
         losses = {"lose": lose} if "lose" in metric.options() else {}
         goals[f"the_{name}"] = {"metric": name, **losses, **OPTIONS.get(name, {})}
+    # It refuses truss members alone, and those with a shear release.
+    goals["the_deflection"]["members"] = [
+        name
+        for name, member in document["members"].items()
+        if member["type"] == "beam" and member.get("releases") != {"start": ["uy"]}
+    ]
+    if not goals["the_deflection"]["members"]:
+        del goals["the_deflection"]
     return goals
 
 
@@ -231,8 +243,8 @@ def freshly_solved(document):
     """The score of a model that has no variable, and so shares nothing with the design that it shows."""
     goals = copy.deepcopy(frame_goals())
     for goal in goals.values():
-        if "lose" in goal:
-            goal["lose"] = [member for member in goal["lose"] if member in document["members"]]
+        for key in goal.keys() & {"lose", "members"}:
+            goal[key] = [member for member in goal[key] if member in document["members"]]
     problem = models.study(document, {"unused": {"optional": True}}, goals).problem
     return Evaluator(replace(problem, variables=()), Solvers("refactor", "lanczos")).score(np.empty(0))
 

@@ -9,12 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from workers.arrays import Floats, Ints
+from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.mechanics.functionals import Functionals, sparse_rows
 from workers.mechanics.legendre import TERMS
 from workers.mechanics.mesh import Mesh
 from workers.mechanics.response import Response
-from workers.structure import Property
 
 N, VY, VZ, T, MY, MZ = range(6)
 
@@ -48,9 +47,7 @@ class Diagrams:
     def cubics(self, response: Response, cases: Ints, segments: Ints) -> Floats:
         """(cases, g, 4, 4): N, T, My and Mz by power of ξ, on every one of `segments` in every case."""
         members = self.segments.member[segments]
-        amplitudes = self._mesh.span_loads.amplitudes(
-            members, response.properties[members, Property.A_NOMINAL]
-        )
+        amplitudes = response.amplitudes[:, members]
         basic = self.segments.channels[segments].swapaxes(0, 1) * amplitudes[:, :, None, None]
         cubics = np.tensordot(response.loading.cases.mix[cases], basic, 1)
         q = response.q[cases][:, self._mesh.slot_rows[members]].swapaxes(0, 1)
@@ -65,22 +62,25 @@ class Diagrams:
         own = shears[:, self._strands(segments)].transpose(1, 2, 0, 3)
         return np.ascontiguousarray(own @ self.of_shears[segments])
 
+    def geometric_cubics_at(self, shears: Floats, case: Ints, segment: Ints) -> Floats:
+        """(..., 2, 4) the same, for pairs of a case and a segment."""
+        own = shears[case[..., None], self._strands(segment)]
+        return np.asarray(np.einsum("...ak,...akp->...ap", own, self.of_shears[segment]))
+
     def forces(self, response: Response, case: Ints, segment: Ints, xi: Floats) -> Floats:
         """(..., 6) at places and in cases that broadcast against each other."""
         case, segment, xi = np.broadcast_arrays(case, segment, xi)
         member = self.segments.member[segment]
         is_weight = self._mesh.span_loads.is_weight
         cubics = self._basic(response, case, segment, ~is_weight)
-        weights = self._mesh.span_loads.amplitudes(
-            member.ravel(), response.properties[member.ravel(), Property.A_NOMINAL]
-        )
         if is_weight.any():
-            cubics += self._basic(response, case, segment, is_weight) * weights[-1].reshape(*case.shape, 1, 1)
+            cubics += (
+                self._basic(response, case, segment, is_weight) * response.amplitudes[-1, member, None, None]
+            )
         q = response.q[case[..., None], self._mesh.slot_rows[member]]
         cubics += np.einsum("...s,...scp->...cp", q, self._of_slots[member])
         if response.shears is not None:
-            shears = response.shears[case[..., None], self._strands(segment)]
-            cubics[..., 2:, :] += np.einsum("...ak,...akp->...ap", shears, self.of_shears[segment])
+            cubics[..., 2:, :] += self.geometric_cubics_at(response.shears, case, segment)
         return self.evaluate(cubics, segment, xi) * response.present[member, None]
 
     def weight_forces(self, response: Response, case: Ints, segment: Ints, xi: Floats) -> Floats:
@@ -108,10 +108,13 @@ class Diagrams:
         on_q = sparse_rows(self._mesh.slot_rows[member], on_slots, response.d.shape[1])
         if response.shears is None:
             return response.functionals(case, on_q=on_q)
-        on_shears = np.einsum("rkap,rkatp->rkat", on_cubics[:, :, 2:], self.of_shears[segment])
-        return response.functionals(
-            case, on_q=on_q, on_h=response.on_shears(self._strands(segment), on_shears)
-        )
+        on_h = self.on_shears(response, segment, on_cubics[:, :, 2:])
+        return response.functionals(case, on_q=on_q, on_h=on_h)
+
+    def on_shears(self, response: Response, segment: Ints, weights: Floats) -> Sparse:
+        """`Functionals.on_h`, from `weights` (r, ..., 2, 4) on the cubics of My and Mz."""
+        on_terms = np.einsum("...ap,...atp->...at", weights, self.of_shears[segment])
+        return response.on_shears(self._strands(segment), on_terms)
 
     @cached_property
     def of_shears(self) -> Floats:
@@ -136,7 +139,7 @@ class Diagrams:
     def _strands(self, segment: Ints) -> Ints:
         return np.asarray(2 * self.segments.member[segment][..., None] + np.arange(2))
 
-    def _basic(self, response: Response, case: Ints, segment: Ints, patterns: Floats) -> Floats:
+    def _basic(self, response: Response, case: Ints, segment: Ints, patterns: Flags) -> Floats:
         mix = (response.loading.cases.mix * patterns)[case]
         return np.asarray(np.einsum("...p,...pcq->...cq", mix, self.segments.channels[segment]))
 

@@ -17,6 +17,10 @@ class Functionals:
     on_q: Sparse | None = None  #: (r, rows)
     on_h: Sparse | None = None  #: (r, 2m · terms) on the geometric shears of a second-order response
 
+    def take(self, span: slice) -> "Functionals":
+        parts = (None if part is None else part[span] for part in (self.on_q, self.on_h))
+        return Functionals(self.case[span], self.on_u[span], *parts)
+
     def combined(self, weights: Floats) -> "Functionals":
         """Their weighted sum, as one functional for each case. It takes one adjoint solve a case."""
         cases, row = np.unique(self.case, return_inverse=True)

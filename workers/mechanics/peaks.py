@@ -56,6 +56,7 @@ def peaks(
     entry: Ints,
     table: Floats,
     sign: int,
+    added: Floats,
     out: Floats,
     where: Floats,
 ) -> None:
@@ -64,6 +65,7 @@ def peaks(
     States have forces `q` and load patterns `mix`. Segments have their slots' `rows` of q (-1 for none)
     and `shapes`, their `span`, `basic` forces, `unit_weight`, `scales` (3,) on the three stresses, and an
     `entry` of `table`, whose columns are 1/A, 1/Wy, 1/Wz, its `OUTLINE`, and the area that has weight.
+    Unless it is empty, `added` (g, 2, states, 4) has further moments, which are those of P-δ.
     Unless it is empty, `where` (states, g, 4) gets ξ and the weights of the three stresses at the peak.
     """
     acting = np.empty(mix.shape[1], np.uint64)
@@ -84,6 +86,8 @@ def peaks(
                 n = _plus(n, amount, _cubic(basic, i, p, 0))
                 if bends:
                     y, z = _plus(y, amount, _cubic(basic, i, p, 1)), _plus(z, amount, _cubic(basic, i, p, 2))
+            if bends and len(added):
+                y, z = _plus(y, 1.0, _cubic(added, i, 0, state)), _plus(z, 1.0, _cubic(added, i, 1, state))
             if rows[i, 0] >= 0:
                 n = _plus(n, q[state, rows[i, 0]], (1.0, 0.0, 0.0, 0.0))
             for slot in range(2, rows.shape[1] if bends else 0):

@@ -49,6 +49,13 @@ class SteppedMembers:
         return self.elasticity.stiffness(self.properties) * self.presence[:, None]
 
     @cached_property
+    def compliances(self) -> tuple[Numbers, Numbers]:
+        """The stepped `Strands.compliances`, (P, 2) each."""
+        bending, shear = self.mesh.strands.compliances(self.members, self.properties)
+        presence = np.where(self.presence.real > 0, self.presence, np.inf)[:, None]
+        return bending / presence, shear / presence
+
+    @cached_property
     def amplitudes(self) -> Numbers:
         """The stepped size of each load pattern, (patterns, P)."""
         return self.mesh.span_loads.amplitudes(self.members, self.properties[:, Property.A_NOMINAL])

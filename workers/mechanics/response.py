@@ -62,6 +62,12 @@ class Response:
             present[self.lost] = False
         return present
 
+    @cached_property
+    def amplitudes(self) -> Floats:
+        """The size of each load pattern on each member, (patterns, m)."""
+        areas = self.properties[:, Property.A_NOMINAL]
+        return np.asarray(self.mesh.span_loads.amplitudes(np.arange(len(areas)), areas) * self.present)
+
     def functionals(
         self, case: Ints, on_u: Sparse | None = None, on_q: Sparse | None = None, on_h: Sparse | None = None
     ) -> Functionals:
@@ -85,12 +91,7 @@ class Response:
     @cached_property
     def passed_on(self) -> Floats:
         """What the members' own loads put on their nodes, in local axes, (cases, m, 2, 6)."""
-        mesh = self.mesh
-        present = mesh.present(self.variant.design)
-        amplitudes = mesh.span_loads.amplitudes(
-            np.arange(len(present)), self.properties[:, Property.A_NOMINAL]
-        )
-        each = (amplitudes * present)[:, :, None, None] * mesh.span_loads.local
+        each = self.amplitudes[:, :, None, None] * self.mesh.span_loads.local
         return np.tensordot(self.loading.cases.mix, each, 1)
 
     def displacements(self) -> Floats:

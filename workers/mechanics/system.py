@@ -91,9 +91,11 @@ class System:
         scale = times(self.nodal_trace, weights[None])[0]
         return np.where(scale > 0, scale, 1.0)
 
-    def assemble(self, weights: Floats, held: Ints) -> Floats:
-        """The entries of K on `pattern`, with the identity's rows and columns at `held`."""
+    def assemble(self, weights: Floats, held: Ints, added: Floats | None = None) -> Floats:
+        """The entries of K on `pattern`, and those `added`; the identity's rows and columns at `held`."""
         values = self._gram.values(weights)
+        if added is not None:
+            values += added
         if len(held):
             is_held = np.zeros(self.size, bool)
             is_held[held] = True

@@ -1,11 +1,10 @@
 """The tangent stiffness of a response: the C that gives its forces, and the K⁻¹ that gives its adjoints."""
 
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol, TypeAlias
-
-import numpy as np
 
 from workers.arrays import Floats, Ints
 
@@ -23,6 +22,14 @@ class Tangent(Protocol):
     @property
     def weights(self) -> Floats:
         """The diagonal of C: (rows,) if the response is linear, else (cases, rows)."""
+
+    @property
+    def elastic(self) -> Floats:
+        """The design's own C, (rows,)."""
+
+    @property
+    def for_stability(self) -> "Tangent":
+        """The first-order stiffness that resists buckling."""
 
     def weights_at(self, case: Ints, rows: Ints) -> Floats:
         """Some entries of C."""
@@ -42,6 +49,14 @@ class LinearTangent:
     inverse: Solve
     nonlinearity = None
 
+    @property
+    def elastic(self) -> Floats:
+        return self.weights
+
+    @property
+    def for_stability(self) -> Tangent:
+        return self
+
     def weights_at(self, case: Ints, rows: Ints) -> Floats:
         return self.weights[rows]
 
@@ -53,13 +68,16 @@ class LinearTangent:
 
 
 @dataclass(frozen=True, eq=False)
-class CaseTangents:
+class CaseTangents(ABC):
     """A K for each case, in which each row has a share of the design's stiffness: none, if it is slack."""
 
     nonlinearity: str
     elastic: Floats  #: (rows,) the design's own C
     shares: Floats  #: (cases, rows); a small change of the design leaves them as they are
-    inverses: Sequence[Solve]  #: of each case
+
+    @property
+    def for_stability(self) -> Tangent:
+        return self
 
     @cached_property
     def weights(self) -> Floats:
@@ -71,9 +89,5 @@ class CaseTangents:
     def effective(self, values: Floats, case: Ints, rows: Ints) -> Floats:
         return values * self.shares[case, rows]
 
-    def solve(self, case: Ints | int, loads: Floats) -> Floats:
-        cases = np.broadcast_to(case, len(loads))
-        solved = np.empty(loads.shape)
-        for each in np.unique(cases).tolist():
-            solved[cases == each] = self.inverses[each](loads[cases == each])
-        return solved
+    @abstractmethod
+    def solve(self, case: Ints | int, loads: Floats) -> Floats: ...

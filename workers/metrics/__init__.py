@@ -1,8 +1,10 @@
 """What can be asked of a design. To add a metric, write a `Metric` and name it here."""
 
 from workers.metrics.buckling import Buckling
+from workers.metrics.buckling_factor import BucklingFactor
 from workers.metrics.clashes import Clashes
 from workers.metrics.compliance import Compliance
+from workers.metrics.deflection import Deflection
 from workers.metrics.formula import Formula
 from workers.metrics.frequency import Frequency
 from workers.metrics.inventory import Carbon, Cost, MemberCount, SectionCount, SupportCount, TotalMass
@@ -20,12 +22,14 @@ METRICS: dict[str, type[Metric]] = {
     "carbon": Carbon,
     "displacement": Displacement,
     "drift": Drift,
+    "deflection": Deflection,
     "compliance": Compliance,
     "reaction": Reaction,
     "stress": Stress,
     "tension": Tension,
     "compression": Compression,
     "buckling": Buckling,
+    "buckling_factor": BucklingFactor,
     "frequency": Frequency,
     "redundancy_min": RedundancyMin,
     "redundancy_spread": RedundancySpread,

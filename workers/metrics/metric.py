@@ -51,6 +51,8 @@ class Metric(GeometryBound, ABC):
     side: ClassVar[int] = 1
     #: False if even a mechanism has a value. The pieces are then taken as linear in the sizes.
     solves: ClassVar[bool] = True
+    #: An infinite value is a result like any other. Else it stands for a collapse, and is never feasible.
+    may_be_infinite: ClassVar[bool] = False
     uses_redundancy: ClassVar[bool] = False
     #: A bar's area acts on the pieces mainly through K⁻¹, so that they follow the Woodbury formula.
     follows_stiffness: ClassVar[bool] = False

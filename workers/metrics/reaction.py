@@ -14,7 +14,7 @@ from workers.mechanics.response import Response
 from workers.metrics.metric import Locations, Metric
 from workers.metrics.needs import GoalContext
 from workers.problem import Goal, Role
-from workers.sensitivity import Functionals, Sensitivity
+from workers.sensitivity import Sensitivity
 from workers.structure import FREEDOMS
 
 _FIRST_ROTATION = FREEDOMS.index("rx")
@@ -57,9 +57,11 @@ class Reaction(Metric):
         sizes = self.pieces(analysis)[which, None]
         units = self._vectors(analysis)[which] / np.where(sizes > 0, sizes, np.inf)
         on_nodes, on_q = self._influence(response, self._components[item], units)
-        on_d = on_q.copy()
-        on_d.data *= response.tangent.weights_at(np.repeat(case, np.diff(on_q.indptr)), on_q.indices)
-        gradient = sensitivity.of_linear(response, Functionals(case, on_d @ self.mesh.system.rows, on_q))
+        on_h = None
+        if response.shears is not None:  # The P-Δ shears are part of the members' end forces.
+            on_chords = on_nodes @ self.mesh.chords.T @ sp.diags_array(self.mesh.strands.lengths)
+            on_h = compact(sp.kron(on_chords, np.eye(1, response.shears.shape[2])))
+        gradient = sensitivity.of_linear(response, response.functionals(case, on_q=on_q, on_h=on_h))
         if self.bench.cases.mix.any():
             for each in np.unique(case).tolist():
                 own = np.flatnonzero(case == each)

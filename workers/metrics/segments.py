@@ -16,6 +16,8 @@ AREA = 4
 #: The force that each slot adds to: the axial force, nothing (the torque), and the two moments.
 SLOT_FORCE = np.array([0, 0, 1, 1, 2, 2])
 _TORSION_SLOT = 1
+#: No moments of P-δ.
+FIRST_ORDER = np.empty((0, 2, 0, 4))
 _NO_DETAIL = np.empty((0, 0, 4))
 _LOADS_THEN_WEIGHT = np.array([False, True])
 
@@ -28,6 +30,7 @@ _STATION_SPACING = 0.01
 class SegmentTable:
     """g segments, on each of which the internal forces are cubics."""
 
+    source: Ints  #: (g,) which of the mesh's segments each is, or lies in
     members: Ints  #: (g,)
     rows: Ints  #: (g, slots) places among the forces that are read; -1 for none
     shapes: Floats  #: (g, slots, 2)
@@ -63,12 +66,20 @@ class SegmentTable:
         places = np.arange(self.rows.size).reshape(self.rows.shape)
         return replace(self, rows=np.where(self.rows >= 0, places, -1))
 
-    def peaks(self, q: Floats, mix: Floats, table: Floats, sign: int, where: Floats = _NO_DETAIL) -> Floats:
-        """The peak (states, g) of each segment under forces q and load patterns `mix`."""
+    def peaks(
+        self,
+        q: Floats,
+        mix: Floats,
+        table: Floats,
+        sign: int,
+        where: Floats = _NO_DETAIL,
+        added: Floats = FIRST_ORDER,
+    ) -> Floats:
+        """The peak (states, g) of each segment under forces q, load patterns `mix` and `added` moments."""
         out = np.empty((len(q), len(self.members)))
         loads = self.basic, self.is_weight, self.unit_weight
         sections = self.scales, self.entry, table
-        peaks(q, mix, self.rows, self.shapes, self.span, *loads, *sections, sign, out, where)
+        peaks(q, mix, self.rows, self.shapes, self.span, *loads, *sections, sign, added, out, where)
         return out
 
 
@@ -80,6 +91,8 @@ class CriticalSections:
     """
 
     members: Ints  #: (r,)
+    source: Ints  #: (r,) as in `SegmentTable`
+    xi: Floats  #: (r,)
     rows: Ints  #: (r, slots) as in `SegmentTable`
     along: Floats  #: (r, slots) the force at the section per force of each slot
     forces: Floats  #: (r, 3) the axial force and the moments, scaled, without the member's own weight
@@ -90,11 +103,23 @@ class CriticalSections:
 
     @classmethod
     def find(
-        cls, segments: SegmentTable, item: Ints, q: Floats, mix: Floats, table: Floats, sign: int
+        cls,
+        segments: SegmentTable,
+        item: Ints,
+        q: Floats,
+        mix: Floats,
+        table: Floats,
+        sign: int,
+        added: Floats | None = None,
     ) -> "CriticalSections":
-        """The critical sections of r `segments`, each with forces q (r, slots) and `mix` (r, patterns)."""
+        """The critical sections of r `segments`, each with forces q (r, slots) and `mix` (r, patterns).
+
+        `added` (r, 2, 4) are their moments of P-δ.
+        """
         basic = np.zeros((len(item), 2, 3, 4))
         _sum_patterns(segments.basic, segments.is_weight, item, mix, basic)
+        if added is not None:
+            basic[:, 0, 1:] += added
         own = segments.take(item, basic=basic, is_weight=_LOADS_THEN_WEIGHT)
         where = np.empty((1, len(item), 4))
         own.gathered().peaks(q.reshape(1, -1), np.ones((1, 2)), table, sign, where)
@@ -103,6 +128,8 @@ class CriticalSections:
         _forces_at(where[0, :, 0].copy(), own.rows, own.shapes, q, basic, along, forces, weight_forces)
         return cls(
             members=own.members,
+            source=own.source,
+            xi=where[0, :, 0],
             rows=own.rows,
             along=along,
             forces=forces * own.scales,

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Numbers, Sparse
 from workers.complex_step import slope
+from workers.mechanics.diagrams import Diagrams
 from workers.mechanics.response import Response
 from workers.metrics.fibres import followed, stacked, with_fibres
 from workers.metrics.member_check import Demands, MemberCheck
@@ -62,6 +63,7 @@ class Stress(StaticMetric, MemberCheck):
         entry[mesh.scope.members] = np.arange(len(mesh.scope.members))
         rows = mesh.slot_rows[members]
         table = SegmentTable(
+            source=chosen,
             members=members,
             rows=np.where(rows >= 0, np.searchsorted(self._read, rows), -1),
             shapes=mesh.shapes[members],
@@ -93,6 +95,15 @@ class Stress(StaticMetric, MemberCheck):
             return super().value(analysis)
         return self._screening.worst(analysis, self._table(design))
 
+    def compute(self, analysis: Analysis) -> Floats:
+        response = analysis.response
+        if response.shears is None or not self._bends:
+            return super().compute(analysis)
+        q = np.ascontiguousarray(self.readings(response)[self.cases])
+        added = self.mesh.part(Diagrams).geometric_cubics(response.shears[self.cases], self.segments.source)
+        mix = self.bench.cases.mix[self.cases]
+        return self.segments.peaks(q, mix, self._table(analysis.design), self.sign, added=added).ravel()
+
     def readings(self, response: Response) -> Floats:
         read = self._read
         return response.q[:, : len(read)] if len(read) == len(self.mesh.row_member) else response.q[:, read]
@@ -121,7 +132,14 @@ class Stress(StaticMetric, MemberCheck):
     def sections_in(self, response: Response, case: Ints, item: Ints) -> CriticalSections:
         """Where r items peak, each in one case of a response."""
         q = response.q[case[:, None], self._row_numbers[self.segments.rows[item]]]
-        return self.critical_sections(response.variant.design, q, case, item)
+        design = response.variant.design
+        if response.shears is None or not self._bends:
+            return self.critical_sections(design, q, case, item)
+        added = self.mesh.part(Diagrams).geometric_cubics_at(
+            response.shears, case, self.segments.source[item]
+        )
+        mix = self.bench.cases.mix[case]
+        return CriticalSections.find(self.segments, item, q, mix, self._table(design), self.sign, added)
 
     def functionals(self, sections: CriticalSections, response: Response, case: Ints) -> Functionals:
         """The stresses at the worst fibres of `sections`, as far as they are linear in the response."""
@@ -136,7 +154,11 @@ class Stress(StaticMetric, MemberCheck):
         weights = response.tangent.weights_at(np.repeat(case, counts), rows)
         on_q = sp.csr_array((per_slot[acts], rows, starts), shape=shape)
         on_d = sp.csr_array((per_slot[acts] * weights, rows, starts), shape=shape)
-        return Functionals(case, on_d @ self.mesh.system.rows, on_q)
+        on_h = None
+        if response.shears is not None and self._bends:
+            on_moments = per_force[:, 1:, None] * sections.xi[:, None, None] ** np.arange(4)
+            on_h = self.mesh.part(Diagrams).on_shears(response, sections.source, on_moments)
+        return Functionals(case, on_d @ self.mesh.system.rows, on_q, on_h)
 
     def differentiate(self, sensitivity: Sensitivity, response: Response, case: Ints, item: Ints) -> Floats:
         sections = self.sections_in(response, case, item)

@@ -65,6 +65,8 @@ class PlainBars:
         fibre[:, 0] = np.sign(q[:, 0]) * (self._sign * q[:, 0] >= 0)
         return CriticalSections(
             members=segments.members[item],
+            source=segments.source[item],
+            xi=np.zeros(len(item)),
             rows=segments.rows[item, :1],
             along=np.ones((len(item), 1)),
             forces=forces,

@@ -1,0 +1,80 @@
+"""The axial forces that give the geometric stiffness."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workers.arrays import Floats, Ints
+from workers.geometric.slopes import Slopes
+from workers.mechanics.legendre import PRODUCTS
+from workers.mechanics.response import Response
+
+
+@dataclass(frozen=True, eq=False)
+class AxialForces:
+    """N along each member in some states, as a series. Tension is positive."""
+
+    slopes: Slopes
+    mean: Floats  #: (states, m)
+    rise: Floats  #: (states, m) from the middle to the end
+    rest: Floats  #: (states, k, terms) the higher terms, of the members in `Slopes.irregular`
+
+    @classmethod
+    def of(cls, response: Response, cases: Ints) -> "AxialForces":
+        slopes = response.mesh.part(Slopes)
+        mix = response.loading.cases.mix[cases]
+        amplitudes = response.amplitudes[:, :, None]
+        mean, rise = np.moveaxis(np.tensordot(mix, amplitudes * slopes.basic_axial, 1), 2, 0)
+        rest = np.tensordot(mix, amplitudes[:, slopes.irregular] * slopes.basic_irregular, 1)
+        return cls(slopes, mean.copy(), rise.copy(), rest).plus(response.q[cases])
+
+    def plus(self, q: Floats) -> "AxialForces":
+        """With the forces q (states, rows) added."""
+        rows = self.slopes.mesh.slot_rows[:, 0]
+        return replace(self, mean=self.mean + q[:, rows] * (rows >= 0))
+
+    def scaled(self, factors: Floats | float) -> "AxialForces":
+        """With a factor for each state, or one for all."""
+        column = np.reshape(factors, (-1, 1))
+        return AxialForces(
+            self.slopes, self.mean * column, self.rise * column, self.rest * column[:, :, None]
+        )
+
+    def take(self, states: Ints) -> "AxialForces":
+        return AxialForces(self.slopes, self.mean[states], self.rise[states], self.rest[states])
+
+    def envelope(self) -> "AxialForces":
+        """One state, constant along each member, that is nowhere above any of these."""
+        least = self.least().min(axis=0, keepdims=True)
+        return AxialForces(self.slopes, least, np.zeros(least.shape), np.zeros_like(self.rest[:1]))
+
+    def least(self) -> Floats:
+        """(states, m) a value that N is nowhere below."""
+        least = self.mean - np.abs(self.rise)
+        least[:, self.slopes.irregular] -= np.abs(self.rest).sum(axis=2)
+        return least
+
+    def irregular_matrices(self) -> Floats:
+        """(states, k, terms, terms) what `rest` adds to G."""
+        terms = self.slopes.terms
+        return np.ascontiguousarray(np.tensordot(self.rest, PRODUCTS[2:, :terms, :terms], 1))
+
+    def matrices(self, strands: Ints) -> Floats:
+        """G (len(strands), terms, terms) in the first state."""
+        terms = self.slopes.terms
+        members = strands // 2
+        series = np.column_stack([self.mean[0, members], self.rise[0, members]])
+        matrices = np.tensordot(series, PRODUCTS[:2, :terms, :terms], 1)
+        place = self.slopes.irregular_place[members]
+        matrices[place >= 0] += self.irregular_matrices()[0, place[place >= 0]]
+        return matrices
+
+    def times(self, t: Floats) -> Floats:
+        """G t in the first state, for slopes (r, s, terms)."""
+        terms = self.slopes.terms
+        rising = (t.reshape(-1, terms) @ PRODUCTS[1, :terms, :terms].T).reshape(t.shape)
+        h = t * self.mean[0].repeat(2)[:, None] + rising * self.rise[0].repeat(2)[:, None]
+        if len(self.slopes.irregular):
+            strands = 2 * self.slopes.irregular[:, None] + np.arange(2)
+            h[:, strands] += np.einsum("kij,rkaj->rkai", self.irregular_matrices()[0], t[:, strands])
+        return np.asarray(h)

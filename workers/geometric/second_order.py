@@ -1,0 +1,159 @@
+"""Second-order statics: P-Δ and P-δ, with the axial forces of the deflected structure."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from workers.arrays import Floats, Ints
+from workers.geometric.axial import AxialForces
+from workers.geometric.beam_columns import EXACT
+from workers.geometric.equilibrium import STEP_GAIN, Equilibrium
+from workers.linalg.products import times
+from workers.mechanics.functionals import Functionals
+from workers.mechanics.response import Response
+from workers.mechanics.tangent import CaseTangents
+from workers.reanalysis.one_way import OneWayRows
+
+
+def second_order(first: Response, amplification: Floats, leans: Floats | None = None) -> Response:
+    """The response that goes on from a first-order one. Raises `Collapse` beyond a buckling load.
+
+    `amplification` (cases,) is the factor on each case's geometric stiffness: 0 leaves it of first order.
+    `leans` (cases, 2m) are initial slopes of the strands.
+    """
+    equilibrium = Equilibrium(first, amplification)
+    chosen = np.flatnonzero(amplification)
+    state = _State(first, equilibrium, chosen, leans)
+    change = equilibrium.solve(state.residual, chosen, np.einsum("cr,cr->c", state.q, state.d))
+    slopes = equilibrium.beams.slopes
+    elastic = first.tangent.elastic
+    u, d = first.u.copy(), first.d.copy()
+    u[chosen] += change
+    d[chosen] += state.strains[:, : slopes.row_count] + state.geometric / np.where(
+        elastic > 0, elastic, np.inf
+    )
+    shares = np.broadcast_to(
+        first.tangent.effective(np.ones(d.shape[1]), *np.ogrid[: len(d), : d.shape[1]]), d.shape
+    )
+    if len(state.one_way.rows):
+        shares = shares.copy()
+        shares[chosen[:, None], state.one_way.rows] = state.is_taut
+    shears = state.h
+    if len(chosen) < len(u):
+        shears = np.zeros((len(u), *state.h.shape[1:]))
+        shears[chosen] = state.h
+    axial = equilibrium.axial.plus(d * elastic * shares - first.q)
+    equilibrium.require_stable(chosen, axial)
+    tangent = SecondOrderTangent("second-order effects", elastic, shares, equilibrium, axial, state)
+    return replace(first, tangent=tangent, u=u, d=d, shears=shears)
+
+
+class _State:
+    """The `chosen` cases of a response, as their displacements change from the first-order ones."""
+
+    def __init__(self, first: Response, equilibrium: Equilibrium, chosen: Ints, leans: Floats | None) -> None:
+        self._beams = equilibrium.beams
+        self._elastic = first.tangent.elastic
+        self._axial = equilibrium.axial.take(chosen)
+        self._amplification = equilibrium.amplification[chosen]
+        self.chosen = chosen
+        self.one_way = first.mesh.part(OneWayRows)
+        both_ways = first.mesh.structure.loads.both_ways[first.loading.cases.cases[chosen]]
+        self._sense = np.outer(~both_ways, self.one_way.sense)
+        self.q = first.q[chosen]
+        self.d = first.d[chosen]
+        self._initial = self._beams.first_order(first, chosen)
+        if leans is not None:
+            self._initial[:, :, 0] += leans[chosen]
+        self.h = np.zeros(self._initial.shape)
+
+    def residual(self, change: Floats) -> Floats:
+        """The forces that are out of balance after a `change` of u."""
+        slopes = self._beams.slopes
+        rows = self.one_way.rows
+        self.strains = times(slopes.strains, change)
+        added = self.strains[:, : slopes.row_count] * self._elastic
+        stretched = self.d[:, rows] + self.strains[:, rows]
+        self.is_taut = stretched * self._sense >= 0
+        added[:, rows] = stretched * self._elastic[rows] * self.is_taut - self.q[:, rows]
+        axial = self._axial.plus(added).scaled(self._amplification)
+        self.h[~np.isfinite(self.h[:, :, 0].sum(axis=1))] = 0
+        gain = STEP_GAIN if change.any() else EXACT
+        forces = self._beams.respond(axial, self.strains, self.h, initial=self._initial, gain=gain)
+        self.geometric = forces[:, : slopes.row_count].copy()
+        forces[:, : slopes.row_count] += added
+        return -times(slopes.transposed, forces)
+
+    def slopes(self, case: Ints) -> Floats:
+        """(r, s, terms) t in some cases, with the initial leans; 0 in a case of first order."""
+        cases, which = np.unique(case, return_inverse=True)
+        own = np.minimum(np.searchsorted(self.chosen, cases), len(self.chosen) - 1)
+        t = self._initial[own] + self._beams.of(self.strains[own]) + self._beams.within(self.h[own])
+        return np.asarray((t * (self.chosen[own] == cases)[:, None, None])[which])
+
+
+@dataclass(frozen=True, eq=False)
+class Adjoints:
+    """The adjoint fields of r functionals. They are responses of the beam-columns too."""
+
+    u: Floats  #: (r, n)
+    d: Floats  #: (r, rows) elastic deformations
+    h: Floats  #: (r, s, terms)
+    t: Floats  #: (r, s, terms)
+    #: (r, s, terms) the response's own slopes, times the amplification
+    primal_t: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SecondOrderTangent(CaseTangents):
+    """The tangent is not symmetric, since the axial forces change with u. `solve` is with its transpose."""
+
+    equilibrium: Equilibrium
+    axial: AxialForces  #: of every case
+    state: _State
+
+    def solve(self, case: Ints | int, loads: Floats) -> Floats:
+        return self.adjoints(Functionals(np.broadcast_to(case, len(loads)), sp.csr_array(loads))).u
+
+    def adjoints(self, functionals: Functionals) -> Adjoints:
+        """Weights on q act as initial deformations, and weights on h as initial slopes.
+
+        What a change of N does to h acts as a further initial stretch of each member.
+        """
+        beams = self.equilibrium.beams
+        slopes = beams.slopes
+        case = functionals.case
+        count = slopes.row_count
+        amplification = self.equilibrium.amplification[case]
+        axial = self.axial.take(case).scaled(amplification)
+        primal_t = self.state.slopes(case) * amplification[:, None, None]
+        on_t = primal_t * slopes.norms
+        weights = self.weights[case]
+        loads = functionals.on_u.toarray()
+        on_q = np.zeros(weights.shape) if functionals.on_q is None else functionals.on_q.toarray()
+        h, t, initial = np.zeros((3, *primal_t.shape))
+        if functionals.on_h is not None:
+            initial -= functionals.on_h.toarray().reshape(initial.shape) / slopes.norms
+        members = np.flatnonzero(slopes.mesh.slot_rows[:, 0] >= 0)
+        d = np.empty(weights.shape)
+
+        def residual(u: Floats) -> Floats:
+            strains = times(slopes.strains, u)
+            d[:] = strains[:, :count]
+            strains[:, :count] -= on_q
+            h[~np.isfinite(h[:, :, 0].sum(axis=1))] = 0
+            forces = beams.respond(
+                axial, strains, h, initial=initial, t=t, gain=STEP_GAIN if u.any() else EXACT
+            )
+            stretch = np.einsum(
+                "rmk,rmk->rm", *(each.reshape(len(u), -1, 2 * slopes.terms) for each in (t, on_t))
+            )
+            d[:, slopes.mesh.slot_rows[members, 0]] += stretch[:, members]
+            bowing = forces[:, :count] / np.where(weights > 0, weights, np.inf)
+            forces[:, :count] += d * weights
+            d[:] += bowing - on_q
+            return np.asarray(loads - times(slopes.transposed, forces))
+
+        u = self.equilibrium.solve(residual, case, np.zeros(len(case)))
+        return Adjoints(u, d, h, t, primal_t)

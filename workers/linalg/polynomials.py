@@ -1,0 +1,50 @@
+"""The longest value of a vector of polynomials on an interval."""
+
+import numpy as np
+
+from workers.arrays import Floats
+
+#: A segment's deflection has two crests at most, which so many samples tell apart.
+_SAMPLES = np.linspace(0, 1, 7)
+
+#: From the best sample, Newton's method needs so many steps to reach rounding.
+_STEPS = 5
+
+
+def evaluate(polynomials: Floats, x: Floats) -> Floats:
+    """Polynomials (..., width), by rising power, at x (...), which broadcast."""
+    values = np.zeros(np.broadcast_shapes(polynomials.shape[:-1], np.shape(x)))
+    for power in range(polynomials.shape[-1] - 1, -1, -1):
+        values = values * x + polynomials[..., power]
+    return values
+
+
+def longest(polynomials: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The greatest length of vectors (cases, k, components, width) on k intervals, and where it is."""
+    samples = low[:, None] + (high - low)[:, None] * _SAMPLES
+    powers = samples[:, None] ** np.arange(polynomials.shape[-1])[:, None]
+    cases, count, components, width = polynomials.shape
+    values = polynomials.swapaxes(0, 1).reshape(count, cases * components, width) @ powers
+    squares = np.square(values).reshape(count, cases, components, len(_SAMPLES)).sum(axis=2).swapaxes(0, 1)
+    start = samples[np.arange(count), squares.argmax(axis=2)]
+    reach = (high - low) * _SAMPLES[1]
+    least, most = np.maximum(start - reach, low), np.minimum(start + reach, high)
+    by_power = np.ascontiguousarray(polynomials.transpose(3, 2, 0, 1))
+    x = start
+    for _ in range(_STEPS):
+        value, slope, curvature = _with_derivatives(by_power, x)
+        rising = (value * slope).sum(axis=0)
+        bending = (slope * slope + value * curvature).sum(axis=0)
+        x = np.clip(x - rising / np.where(bending < 0, bending, -np.inf), least, most)
+    refined = np.square(evaluate(polynomials, x[..., None])).sum(axis=2)
+    sampled = squares.max(axis=2)
+    return np.sqrt(np.maximum(refined, sampled)), np.where(refined >= sampled, x, start)
+
+
+def _with_derivatives(by_power: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
+    value, slope, curvature = np.zeros((3, *by_power.shape[1:]))
+    for coefficient in by_power[::-1]:
+        curvature = curvature * x + 2 * slope
+        slope = slope * x + value
+        value = value * x + coefficient
+    return value, slope, curvature
