@@ -1,7 +1,7 @@
 """The analysis of one design, and the workbench that designs share. Nothing is worked out until needed."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -25,6 +25,7 @@ from workers.reanalysis.engine import Reanalysis
 from workers.reanalysis.one_way import OneWayAnalysis
 from workers.reanalysis.solver import Solver
 from workers.reanalysis.statics import LINEAR, StaticAnalysis
+from workers.robustness.lost import lost_supports
 from workers.structure.panels.loading import spread
 
 Result = TypeVar("Result")
@@ -75,7 +76,8 @@ class Workbench(Memo):
         self._cases = np.array(sorted({case for goal in problem.goals for case in goal.cases}), np.int64)
         self._demand = Demand(len(to_solve(problem.structure.loads, self._cases)), redundancy)
         self._moved: dict[Hashable, Workbench] = {}
-        self._drawn_mesh = Mesh(problem.structure, self.space.scope)
+        scope = replace(self.space.scope, releasable=lost_supports(problem))
+        self._drawn_mesh = Mesh(problem.structure, scope)
         self._set_up(self._drawn_mesh, self.space.start)
 
     def _set_up(self, mesh: Mesh, start: Design) -> None:
@@ -148,7 +150,7 @@ class _MovedWorkbench(Workbench):
         structure = drawn.space.structure(start)
         if structure.panels and not start.present.all():
             structure = spread(structure, structure.panels, drawn.mesh.present(start))
-        self._set_up(Mesh(structure, drawn.space.scope, like=drawn.mesh), start)
+        self._set_up(Mesh(structure, drawn.mesh.scope, like=drawn.mesh), start)
 
     def for_design(self, design: Design) -> Workbench:
         return self._drawn.for_design(design)

@@ -12,6 +12,7 @@ from workers.jobs import Score
 from workers.metrics import METRICS
 from workers.problem import FEASIBILITY_TOLERANCE, Problem, Solvers
 from workers.reanalysis.statics import StaticAnalysis
+from workers.robustness.lost import loss_name
 from workers.warning import CodedWarning, first_few
 
 
@@ -72,10 +73,10 @@ class Evaluator:
 
     def _critical(self, analysis: Analysis, values: Floats) -> tuple[CodedWarning, ...]:
         """The critical members that make a goal infinite, if any do."""
-        ids = self.problem.structure.members.ids
+        structure = self.problem.structure
         for metric, value in zip(self.metrics, values.tolist(), strict=True):
             if math.isinf(value) and len(lost := metric.critical(analysis)):
-                listed = first_few((repr(ids[member]) for member in lost), len(lost))
+                listed = first_few((loss_name(structure, number, repr) for number in lost), len(lost))
                 said = f"{metric.goal.name!r} is infinite, since the structure cannot stand without {listed}"
                 return (CodedWarning("critical_members", said),)
         return ()

@@ -94,14 +94,14 @@ class Sensitivity(SteppedMembers):
         cached = self._from_columns(functionals.on_u) if fits else None
         # Each loss is asked about once, so only the intact structure's movements are kept.
         moved = self._moved if response.lost < 0 else {}
-        pseudo = self._pseudo_loads.values(response, cases)
+        pseudo = self.pseudo_loads.values(response, cases)
         if cached is None and len(set(cases.tolist()) - moved.keys()) * self.count <= len(case):
             return self._direct(
                 dict(zip(cases.tolist(), pseudo, strict=True)), moved, response.tangent, functionals, step
             )
 
         gradient = np.zeros((len(case), self.count))
-        entries = self._pseudo_loads
+        entries = self.pseudo_loads
         for span, on_u in _blocks(functionals.on_u, step):
             if cached is None:
                 adjoints = times(loads, response.tangent.solve(case[span], on_u.toarray()))
@@ -142,7 +142,7 @@ class Sensitivity(SteppedMembers):
         self, response: Response, tangent: SecondOrderTangent, functionals: Functionals
     ) -> Floats:
         """The adjoint method. The geometric shears are loads, whose change the adjoints allow for."""
-        entries = self._pseudo_loads
+        entries = self.pseudo_loads
         beams = tangent.equilibrium.beams
         rates = StrandRates(self, beams)
         varying = self.mesh.system.varying
@@ -188,7 +188,7 @@ class Sensitivity(SteppedMembers):
             own = np.flatnonzero(functionals.case == case)
             on_u = scaled_rows(functionals.on_u, own, np.ones(len(own)))
             if self.count > step:
-                blocks = _blocks(self._pseudo_loads.matrix(values), step)
+                blocks = _blocks(self.pseudo_loads.matrix(values), step)
                 rates = np.vstack(
                     [
                         times(on_u, tangent.solve(case, dense_product(block, design_loads)))
@@ -198,17 +198,17 @@ class Sensitivity(SteppedMembers):
             else:
                 if case not in moved:
                     moved[case] = tangent.solve(
-                        case, dense_product(self._pseudo_loads.matrix(values), design_loads)
+                        case, dense_product(self.pseudo_loads.matrix(values), design_loads)
                     )
                 rates = times(on_u, moved[case])
             gradient[own] = rates.T
             if functionals.on_q is not None:
                 on_q = scaled_rows(functionals.on_q, own, np.ones(len(own)))
-                gradient[own] -= dense_product(on_q, self._pseudo_loads.on_rows(values))
+                gradient[own] -= dense_product(on_q, self.pseudo_loads.on_rows(values))
         return gradient
 
     @cached_property
-    def _pseudo_loads(self) -> PseudoLoads:
+    def pseudo_loads(self) -> PseudoLoads:
         return PseudoLoads(self)
 
     @cached_property

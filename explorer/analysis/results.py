@@ -65,12 +65,14 @@ class Results(ReadOnly):
     combinations: Mapping[str, Mapping[str, float]] = field(repr=False)
     envelopes: Mapping[str, EnvelopeResults] = field(repr=False)
     redundancy: Floats = field(repr=False)  #: (members,) the trace of each member's block of R
-    critical: Flags = field(repr=False)  #: (members,) its loss leaves a mechanism
+    critical: Flags = field(repr=False)  #: (members,) the structure does not survive its loss
     frequencies: Floats  #: (modes,) in Hz
     mode_shapes: Floats = field(repr=False)  #: (modes, nodes, f) with a modal mass of 1 in the model's unit
     #: (modes, dimension) effective modal mass along each axis, as a fraction of the mass that can move
     participating_mass: Floats = field(repr=False)
     eigensolver: str | None  #: the one that ran
+    #: Why each critical member is so: `mechanism`, `drops_load`, `no_stiffness` or `no_equilibrium`.
+    losses: Mapping[str, str] = field(repr=False)
     _structure: Structure = field(repr=False)
     _model_warnings: tuple[CodedWarning, ...] = field(repr=False)
 
@@ -137,6 +139,7 @@ class Results(ReadOnly):
             "members": {
                 name: {"redundancy": share, "critical": critical} for name, share, critical in members
             },
+            "losses": dict(self.losses),
             "cases": {name: of_case(case) for name, case in self.cases.items()},
             "combinations": {name: dict(factors) for name, factors in self.combinations.items()},
             "envelopes": {

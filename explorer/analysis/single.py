@@ -15,11 +15,13 @@ from workers.analysis import Analysis, Workbench
 from workers.arrays import Floats, Ints
 from workers.errors import AnalysisError, Mechanism
 from workers.linalg.products import times
+from workers.metrics.loss_critical import CriticalMembers
+from workers.metrics.loss_metric import blocks_of
 from workers.metrics.stress import Stress
 from workers.modal import EIGENSOLVERS
 from workers.problem import Goal, Problem, Solvers
 from workers.robustness import redundancy
-from workers.robustness.loss import Losses
+from workers.robustness.critical import Outcome
 from workers.structure import FREEDOMS, Property
 from workers.structure.axes import turned_axes, turned_end_forces
 
@@ -63,8 +65,9 @@ def analyze(model: ModelSource, modes: int = 0, eigensolver: str = "auto") -> Re
         count = len(members.ids)
         columns = shown_freedoms(model)
         shares = redundancy.diagonal(solver, np.arange(len(mesh.row_member)))
-        critical = Losses(mesh, analysis.variant, solver, np.arange(count)).critical
-        shares[(critical & ~members.is_beam)[mesh.row_member]] = 0  # Whatever else is rounding.
+        outcomes = CriticalMembers(goal, bench).verdict(analysis).outcomes
+        is_needed = blocks_of(analysis, np.arange(count)).is_singular & ~members.is_beam
+        shares[is_needed[mesh.row_member]] = 0  # Whatever else is rounding.
         supported = (structure.nodes.supports[:, structure.active] > 0).any(axis=1)
         shapes = np.empty((0, len(structure.nodes.ids), 6))
         participation = np.empty((0, 3))
@@ -91,11 +94,12 @@ def analyze(model: ModelSource, modes: int = 0, eigensolver: str = "auto") -> Re
                 for name, rows in loads.envelopes.items()
             },
             redundancy=np.bincount(mesh.row_member, shares, count).astype(float),
-            critical=critical,
+            critical=outcomes != Outcome.SURVIVES,
             frequencies=analysis.modes.frequencies if modes else np.empty(0),
             mode_shapes=shapes[..., columns],
             participating_mass=participation[:, : model.dimension],
             eigensolver=analysis.eigensolver,
+            losses={members.ids[at]: Outcome(outcomes[at]).name.lower() for at in np.flatnonzero(outcomes)},
             _structure=structure,
             _model_warnings=model.warnings,
         )
@@ -132,13 +136,10 @@ def nodal_shapes(analysis: Analysis, shapes: Floats) -> Floats:
     """Vectors (p, n) of the vibrating mesh at the model's nodes, (p, N, 6), for a modal mass of one unit."""
     mesh = analysis.pencil.mass.mesh
     structure = analysis.bench.mesh.structure
-    nodes = np.arange(len(structure.nodes.ids))
-    nodal = times(mesh.placement, shapes).reshape(len(shapes), -1, 6)[:, nodes] * np.sqrt(
-        structure.mass_scale
+    nodal = mesh.cleared(times(mesh.placement, shapes), analysis.pencil.variant.design)
+    return np.asarray(
+        nodal.reshape(len(shapes), -1, 6)[:, : len(structure.nodes.ids)] * np.sqrt(structure.mass_scale)
     )
-    idle = mesh.idle_rotations(analysis.pencil.variant.design, nodes)
-    nodal[..., 3:] -= np.einsum("nij,pnj->pni", idle, nodal[..., 3:])
-    return np.asarray(nodal)
 
 
 def _participation(analysis: Analysis) -> Floats:

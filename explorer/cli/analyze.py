@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from explorer.analysis import Results
     from explorer.model import Model
 
+#: The critical members of one kind that the summary names.
+_NAMED = 12
+
 
 def analyze(
     file: Annotated[
@@ -49,17 +52,12 @@ def _summary(model: "Model", results: "Results") -> list[str]:
     length = model.units.length
     force = model.units.force
     axes = "XYZ"[: model.dimension]
-    critical = [
-        name for name, is_critical in zip(results.members, results.critical, strict=True) if is_critical
-    ]
     size = f"{counted(len(results.nodes), 'node')}, {counted(len(results.members), 'member')}"
     facts = {
         "Model": f"{size}, {counted(results.dofs, 'freedom')}",
         "Mass": f"{results.mass:.6g} {model.units.mass}",
         "Indeterminacy": str(results.indeterminacy),
-        "Critical members": f"{len(critical)}: {', '.join(critical[:12])}{', …' * (len(critical) > 12)}"
-        if critical
-        else "none",
+        "Critical members": _critical(results),
     }
     parts = [format_facts(facts)]
     rows = []
@@ -123,3 +121,15 @@ def _envelopes(model: "Model", results: "Results") -> str:
                     [title, what, float(values[at]), places[at], spelt_out(case, results.combinations)]
                 )
     return format_table(["envelope", "greatest", "value", "at", "in case"], rows)
+
+
+def _critical(results: "Results") -> str:
+    """The critical members. Those that leave a mechanism come first, and the others have their reason."""
+    from workers.robustness.critical import Outcome
+
+    groups = []
+    for outcome in Outcome:
+        if names := [name for name, why in results.losses.items() if why == outcome.name.lower()]:
+            reason = "" if outcome is Outcome.MECHANISM else f" (a loss {outcome.words})"
+            groups.append(f"{', '.join(names[:_NAMED])}{', …' * (len(names) > _NAMED)}{reason}")
+    return f"{len(results.losses)}: {'; '.join(groups)}" if groups else "none"

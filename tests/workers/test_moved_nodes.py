@@ -79,7 +79,8 @@ def test_every_metric_and_its_gradient(seed, dimension, beams):
     drawn = Evaluator(models.study(document, variables, goals).problem)
     critical = drawn.metrics[1 + list(METRICS).index("critical_members")].critical
     lose = np.delete(list(document["members"]), critical(Analysis(drawn.bench, drawn.problem.start)))
-    goals["the_loss_stress"]["lose"] = goals["the_loss_displacement"]["lose"] = lose.tolist()
+    for name in (name for name in METRICS if name.startswith("loss_")):
+        goals[f"the_{name}"]["lose"] = lose.tolist()
     (evaluator, found), (reference, expected) = compare(document, variables, goals, lambda p: shaken(p, seed))
 
     directions = evaluator.bench.space.directions(found.x, range(len(found.x)))

@@ -50,6 +50,7 @@ def matrix_rates(vibration: Vibration, sensitivity: Sensitivity) -> MatrixRates:
     rows = ranges((np.cumsum(counts) - counts)[elements], counts[elements])
     at = np.repeat(np.arange(len(elements)), counts[elements])
     weights = slope(mass.of_rows(rows, properties[at]) * presence[at])
+    weights *= mass.vibrating(sensitivity.analysis.pencil.variant.design)[rows]
     on_mass = sp.csr_array(
         (weights, (direction[pair[at]], rows)), shape=(sensitivity.count, mass.rows.shape[0])
     )

@@ -3,7 +3,9 @@
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints
+from workers.mechanics.idle_movements import IdleMovements
 from workers.mechanics.joints import Joints
+from workers.mechanics.looseness import Looseness
 from workers.mechanics.transformation import Transformation
 from workers.problem.design import Design, Scope
 from workers.structure import Structure
@@ -26,12 +28,31 @@ class Freedoms:
     """
 
     def __init__(
-        self, structure: Structure, scope: Scope, joints: Joints, transformation: Transformation
+        self,
+        structure: Structure,
+        scope: Scope,
+        joints: Joints,
+        looseness: Looseness,
+        transformation: Transformation,
     ) -> None:
         independent = transformation.independent
         softest, stiffest = support_range(structure, scope)
         idle, may_idle = _idle(structure, scope, joints)
-        fixed = np.isinf(softest) & independent
+        present = np.ones(len(structure.members.ids), bool)
+        present[scope.members[scope.optional]] = False
+        #: The idle movements of all designs, or None if they can differ.
+        self.movements: IdleMovements | None = None
+        #: (N, 6) the coordinates that such differing movements keep to
+        self.loose = np.zeros(softest.shape, bool)
+        if scope.optional.any() or ((softest > 0) != (stiffest > 0)).any():
+            self.loose = looseness.reach(present, softest > 0)
+            idle &= ~self.loose
+            may_idle |= self.loose
+        if not self.loose.any():
+            self.movements = looseness.movements(present, softest > 0)
+            idle.flat[self.movements.held] = True
+        is_releasable = np.isin(np.arange(len(softest)), scope.releasable)[:, None]
+        fixed = np.isinf(softest) & independent & (idle | ~is_releasable)
         #: (N, 6)
         self.is_free = independent & ~fixed & ~idle
         may_idle &= self.is_free
@@ -46,7 +67,7 @@ class Freedoms:
 
         in_scope = np.isin(self.ground // 6, scope.nodes)
         #: (ground,) which of them vary
-        self.ground_varies = in_scope | may_idle.ravel()[self.ground]
+        self.ground_varies = in_scope | (may_idle | is_releasable).ravel()[self.ground]
         #: The nodes with a coordinate that is idle in some designs only.
         self.idling_nodes = np.flatnonzero(may_idle.any(axis=1))
         varying = self.ground[self.ground_varies]

@@ -52,15 +52,12 @@ class Joints:
         for case in local[:, :, 1]:
             self._load_axes += _directions(case)
 
-    def idle(self, nodes: Ints, supported: Flags, present: Flags, without: Ints | None = None) -> Idle:
-        """For `nodes` (k,) with supports (k, 6), when the members `present` (m,) are there.
-
-        `without` (k,) names one more absent member for each entry of `nodes`.
-        """
+    def idle(self, nodes: Ints, supported: Flags, present: Flags) -> Idle:
+        """For `nodes` (k,) with supports (k, 6), when the members `present` (m,) are there."""
         counts = self._degree[nodes]
         owner = np.repeat(np.arange(len(nodes)), counts)
         ends = self._ends[ranges(self._first[nodes], counts)]
-        there = present[ends // 2] if without is None else present[ends // 2] & (ends // 2 != without[owner])
+        there = present[ends // 2]
         owner, ends = owner[there], ends[there]
         engaged = self._engaged[nodes] | supported
         held = ~engaged & (np.bincount(owner, minlength=len(nodes)) == 0)[:, None]

@@ -3,6 +3,8 @@
 A member's rows of N are the Legendre coefficients of its movement along its length, which are
 orthogonal, so the consistent mass has no coupling between them. The movement is the Euler–Bernoulli
 beam's, with released ends condensed out. Rotary inertia counts only in torsion.
+
+An idle movement has no mode: a member that spins loses its rotary inertia, and one that swings all its mass.
 """
 
 from functools import cache, cached_property
@@ -10,9 +12,11 @@ from functools import cache, cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from workers.arrays import Floats, Ints, Numbers, Sparse
+from workers.arrays import Flags, Floats, Ints, Numbers, Sparse
 from workers.linalg.products import Gram, compact
+from workers.mechanics.drivers import NEGLIGIBLE
 from workers.mechanics.element import PLANES, along_offsets, end_releases, to_global
+from workers.mechanics.idle_movements import IdleMovements
 from workers.mechanics.mesh import Mesh
 from workers.problem.design import Design
 from workers.structure import Property
@@ -62,10 +66,34 @@ class Mass:
         self.reference = np.concatenate(
             [of_members, structure.nodes.masses.flat[point] * structure.mass_scale]
         )
-        #: The rows that a design can change, and their members' places in the scope.
-        self.varying = np.flatnonzero(np.isin(member, mesh.scope.members))
-        self.varying_at = np.searchsorted(mesh.scope.members, member[self.varying])
-        self._varying_places = self.varying_at + twists[self.varying] * len(mesh.scope.members)
+        in_scope = np.isin(member, mesh.scope.members)
+        may_idle = np.isin(member, member[abs(nodal) @ mesh.loose.ravel() > 0])
+        #: The rows that a design can change.
+        self.varying = np.flatnonzero(in_scope | may_idle)
+        self._is_scoped = in_scope[self.varying]
+        places = np.searchsorted(mesh.scope.members, member[in_scope])
+        self._scoped_places = places + twists[in_scope] * len(mesh.scope.members)
+        self._latest: tuple[IdleMovements, Flags] | None = None
+
+    def vibrating(self, design: Design) -> Flags:
+        """The rows whose mass vibrates, which are those that the design's idle movements leave."""
+        movements = self.mesh.idle_movements(design)
+        if self._latest is None or self._latest[0] is not movements:
+            self._latest = movements, self._unmoved(movements)
+        return self._latest[1]
+
+    def _unmoved(self, movements: IdleMovements) -> Flags:
+        unmoved = np.ones(len(self.row_member), bool)
+        if len(movements):
+            twists = self._twists
+            member, rows = self.row_member[: len(twists)], self.nodal_rows[: len(twists)]
+            shapes = sp.vstack([movements.swings, movements.spins], format="csr")
+            sizes = sp.diags_array(abs(shapes).max(axis=1).toarray().ravel())
+            moved = abs(rows @ shapes.T) - NEGLIGIBLE * (abs(rows) @ abs(shapes.T).sign() @ sizes)
+            is_moved = (moved > 0).sum(axis=1) > 0
+            swings = np.isin(member, member[is_moved & ~twists])
+            unmoved[: len(twists)] = ~swings & ~(twists & np.isin(member, member[is_moved]))
+        return unmoved
 
     def of_rows(self, rows: Ints, properties: Numbers) -> Numbers:
         """μ of some members' rows, given a section (k, 9) for each."""
@@ -86,13 +114,15 @@ class Mass:
     def of_design(self, design: Design) -> Floats:
         """μ of the varying rows."""
         each = self._of_members(self.mesh.scope.members, design.properties) * design.present
-        return np.asarray(each.take(self._varying_places))
+        weights = self.reference[self.varying]
+        weights[self._is_scoped] = each.take(self._scoped_places)
+        return np.asarray(weights * self.vibrating(design)[self.varying])
 
     def weights(self, design: Design) -> Floats:
         """μ of all rows."""
-        weights = self.reference.copy()
+        weights = self.reference * self.vibrating(design)
         weights[self.varying] = self.of_design(design)
-        return weights
+        return np.asarray(weights)
 
     def matrix(self, design: Design) -> Sparse:
         """M, (n, n)"""

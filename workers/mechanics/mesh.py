@@ -9,11 +9,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from workers.arrays import Flags, Floats, Ints, Sparse
-from workers.linalg.products import compact
+from workers.linalg.products import compact, times
+from workers.mechanics.drivers import Drivers
 from workers.mechanics.element import Elasticity, at_nodes, local_rows, slot_shapes
 from workers.mechanics.end_springs import EndSprings
 from workers.mechanics.freedoms import Freedoms, support_range
+from workers.mechanics.idle_movements import IdleMovements
 from workers.mechanics.joints import Idle, Joints
+from workers.mechanics.looseness import Looseness
 from workers.mechanics.numbering import Numbering
 from workers.mechanics.rows import RowTable, scatter_to_nodes
 from workers.mechanics.span_loads import SpanLoads
@@ -25,6 +28,8 @@ from workers.problem.design import Design, Scope
 from workers.structure import Structure
 
 Part = TypeVar("Part")
+#: The idle movements of so many sets of members and supports are kept.
+_REMEMBERED = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +76,14 @@ class Mesh:
         self.axes = transformation.matrix
 
         self._joints = self._find_joints(table, transformation.tied)
-        self._freedoms = Freedoms(structure, scope, self._joints, transformation)
+        drivers = Drivers(structure, self.span_loads)
+        self.looseness = Looseness(
+            structure, structure.members.ends, table, transformation, self._joints, drivers
+        )
+        self._freedoms = Freedoms(structure, scope, self._joints, self.looseness, transformation)
+        self._movements: dict[bytes, IdleMovements] = {}
+        #: (N, 6) the coordinates that are in an idle movement of some designs only
+        self.loose = self._freedoms.loose
         #: The coordinates that every design fixes, and those with a ground row.
         self.fixed = self._freedoms.fixed
         self.ground = self._freedoms.ground
@@ -118,14 +130,49 @@ class Mesh:
         supports[self.scope.nodes] = design.supports
         return supports
 
-    def idle(self, design: Design, nodes: Ints, without: Ints | None = None) -> Idle:
-        """The idle freedoms of some nodes, each `without` one more member if that is given."""
-        return self._joints.idle(nodes, self.supports(design)[nodes] > 0, self.present(design), without)
+    def remaining(self, design: Design, lost: int = -1) -> tuple[Flags, Flags]:
+        """A design's members (m,) and supported coordinates (N, 6), after a loss as in `Response.lost`."""
+        present, supported = self.present(design), self.supports(design) > 0
+        if lost >= len(present):
+            supported[lost - len(present)] = False
+        elif lost >= 0:
+            present[lost] = False
+        return present, supported
 
-    def idle_rotations(self, design: Design, nodes: Ints, without: Ints | None = None) -> Floats:
-        """The projectors (k, 3, 3) onto the rotations that must read 0, in global axes."""
-        axes = self.structure.nodes.axes[nodes]
-        return np.asarray(axes.mT @ self.idle(design, nodes, without).rotations @ axes)
+    def idle(self, design: Design, nodes: Ints, lost: int = -1) -> Idle:
+        """The idle freedoms of some nodes, each by itself."""
+        present, supported = self.remaining(design, lost)
+        return self._joints.idle(nodes, supported[nodes], present)
+
+    def idle_movements(self, design: Design, lost: int = -1) -> IdleMovements:
+        """The idle movements that reach beyond one node."""
+        if lost < 0 and self._freedoms.movements is not None:
+            return self._freedoms.movements
+        present, supported = self.remaining(design, lost)
+        key = np.packbits(np.append(present, supported)).tobytes()
+        if key not in self._movements:
+            if len(self._movements) >= _REMEMBERED:
+                del self._movements[next(iter(self._movements))]
+            self._movements[key] = self.looseness.movements(present, supported)
+        return self._movements[key]
+
+    def cleared(self, nodal: Floats, design: Design, lost: int = -1) -> Floats:
+        """Nodal movements (k, 6N) with all that is idle in them set to 0."""
+        if lost >= 0 or self.shapes.shape[1] > 1:
+            nodal = times(self._engaged(design, lost), nodal)
+        return self.idle_movements(design, lost).cleared(nodal)
+
+    def cleared_gauges(self, gauges: Sparse, design: Design, lost: int = -1) -> Sparse:
+        """Gauges (w, 6N) on the nodal movements that read nothing of what is idle."""
+        return self.idle_movements(design, lost).cleared_gauges(gauges) @ self._engaged(design, lost)
+
+    def _engaged(self, design: Design, lost: int) -> Sparse:
+        """The projector (6N, 6N) that takes the idle freedoms of single nodes out of a nodal movement."""
+        axes = self.structure.nodes.axes
+        idle = self.idle(design, np.arange(len(axes)), lost)
+        own = np.stack([idle.held[:, :3, None] * np.eye(3), idle.rotations], axis=1)
+        blocks = np.eye(3) - (axes.mT[:, None] @ own @ axes[:, None]).reshape(-1, 3, 3)
+        return compact(sp.bsr_array((blocks, np.arange(len(blocks)), np.arange(len(blocks) + 1))))
 
     def variant(self, design: Design) -> Variant:
         """The design as the stiffness of the varying rows."""
@@ -134,7 +181,11 @@ class Mesh:
         of_ground = freedoms.support_stiffness(design)
         grounded = of_ground > 0
         if len(freedoms.idling_nodes):
-            of_ground[freedoms.holding(self.idle(design, freedoms.idling_nodes).held)] = np.inf
+            held = self.idle(design, freedoms.idling_nodes).held
+            if freedoms.movements is None:
+                node, direction = np.divmod(self.idle_movements(design).held, 6)
+                held[np.searchsorted(freedoms.idling_nodes, node), direction] = True
+            of_ground[freedoms.holding(held)] = np.inf
         return Variant(design, np.concatenate([of_slots[self._elasticity.exists], of_ground]), grounded)
 
     def sections(self, design: Design) -> Floats:
@@ -144,11 +195,9 @@ class Mesh:
         return properties
 
     def spans(self, design: Design, lost: int = -1) -> Spans:
-        """A design's spans, without the member `lost` if that is one."""
-        present = self.present(design)
-        if lost >= 0:
-            present[lost] = False
-        return self.span_finder.spans(present, self.supports(design))
+        """A design's spans, after a loss as in `Response.lost`."""
+        present, supported = self.remaining(design, lost)
+        return self.span_finder.spans(present, np.where(supported, self.supports(design), 0))
 
     def part(self, kind: Callable[["Mesh"], Part]) -> Part:
         """What `kind` makes of the mesh. It is made once."""

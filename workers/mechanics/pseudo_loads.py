@@ -11,7 +11,7 @@ import numpy as np
 from workers.arrays import Floats, Ints, Numbers, Sparse
 from workers.compiled import sparse_kernel
 from workers.complex_step import STEP, slope
-from workers.linalg.products import Scatter
+from workers.linalg.products import Scatter, compact, unit_rows
 from workers.mechanics.element import Elasticity
 from workers.mechanics.mesh import Mesh
 from workers.mechanics.response import Response
@@ -111,6 +111,24 @@ class PseudoLoads:
         if response.lost >= 0:
             values *= self._member != response.lost
         return np.ascontiguousarray(values)
+
+    def after_losses(self, mix: Floats, d: Floats, lost: Ints) -> Floats:
+        """The entries (s, entries) in s linear states, each with its load patterns, deformations and loss."""
+        rates, loads = self._row_rates, self._load_rates
+        forces = mix @ rates.clamping - rates.stiffness * d.take(rates.row, axis=1)
+        return np.hstack([forces, mix[:, loads.pattern] * loads.amplitude]) * (self._member != lost[:, None])
+
+    @cached_property
+    def sums(self) -> Sparse:
+        """(directions, entries): the sum over each direction's entries."""
+        return compact(unit_rows(self.direction, self._count).T)
+
+    @cached_property
+    def of_rows(self) -> Sparse:
+        """(rows, entries): the entries of −δq that belong to each row of A."""
+        of_rows = compact(unit_rows(self._row_rates.row, len(self.column_of_row)).T)
+        of_rows.resize(len(self.column_of_row), len(self.column))
+        return of_rows
 
     def matrix(self, values: Floats) -> Sparse:
         """One case's values as (directions, design loads)."""

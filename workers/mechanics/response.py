@@ -26,7 +26,8 @@ class Response:
     tangent: Tangent
     u: Floats  #: (cases, n)
     d: Floats  #: (cases, rows) elastic deformations
-    lost: int = -1  #: a member that the design has, but this response is without
+    #: What the design has, but this response is without: member i, or as members + j the support of node j.
+    lost: int = -1
     #: (cases, 2m, terms) the geometric shears h of `workers.mechanics.legendre`; None in first order
     shears: Floats | None = None
 
@@ -57,10 +58,7 @@ class Response:
     @cached_property
     def present(self) -> Flags:
         """The members (m,) that the design has, and that are not lost."""
-        present = self.mesh.present(self.variant.design)
-        if self.lost >= 0:
-            present[self.lost] = False
-        return present
+        return self.mesh.remaining(self.variant.design, self.lost)[0]
 
     @cached_property
     def amplitudes(self) -> Floats:
@@ -99,13 +97,7 @@ class Response:
         mesh = self.mesh
         cases = self.loading.cases
         nodal = times(mesh.placement, self.u) + times(compact(mesh.axes[:, mesh.fixed]), cases.prescribed)
-        nodes = np.arange(len(mesh.structure.nodes.ids))
-        nodal = nodal.reshape(len(self.u), len(nodes), 6)
-        if mesh.shapes.shape[1] > 1:
-            nodal[..., 3:] -= np.einsum(
-                "nij,cnj->cni", mesh.idle_rotations(self.variant.design, nodes), nodal[..., 3:]
-            )
-        return nodal
+        return mesh.cleared(nodal, self.variant.design, self.lost).reshape(len(self.u), -1, 6)
 
     def end_forces(self) -> Floats:
         """The end forces (cases, m, 2, 6) that the nodes put on the members, in local axes."""

@@ -11,6 +11,10 @@ from workers.linalg.products import Gram, compact, times
 from workers.mechanics.numbering import Numbering, incidence
 from workers.structure import FREEDOMS
 
+#: A movement is strain-free if its energy with the `kinematic` weights is below this share of its scale.
+#: It is some times ε: far above a true mechanism, and below all that can be solved in double precision.
+STRAIN_FREE = 1e-15
+
 
 @dataclass(frozen=True, eq=False)
 class System:

@@ -8,7 +8,9 @@ from workers.metrics.deflection import Deflection
 from workers.metrics.formula import Formula
 from workers.metrics.frequency import Frequency
 from workers.metrics.inventory import Carbon, Cost, MemberCount, SectionCount, SupportCount, TotalMass
-from workers.metrics.loss import CriticalMembers, LossDisplacement
+from workers.metrics.loss import LossDisplacement
+from workers.metrics.loss_buckling import LossBuckling
+from workers.metrics.loss_critical import CriticalMembers
 from workers.metrics.loss_stress import LossStress
 from workers.metrics.metric import Metric as Metric
 from workers.metrics.movement import Displacement, Drift
@@ -36,6 +38,7 @@ METRICS: dict[str, type[Metric]] = {
     "critical_members": CriticalMembers,
     "loss_displacement": LossDisplacement,
     "loss_stress": LossStress,
+    "loss_buckling": LossBuckling,
     "member_count": MemberCount,
     "section_count": SectionCount,
     "support_count": SupportCount,

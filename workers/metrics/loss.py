@@ -1,24 +1,25 @@
-"""Metrics of the structure after the loss of any one member."""
+"""Static metrics after any one loss, as updates of the intact response."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from workers.analysis import Analysis
-from workers.arrays import Floats, Ints, Sparse
+from workers.arrays import Flags, Floats, Ints
 from workers.linalg.products import compact, times
 from workers.mechanics.response import Response
-from workers.metrics.metric import Count, Locations, Metric, StaticMetric
+from workers.metrics.loss_gradient import LossRates, state_blocks
+from workers.metrics.loss_metric import InnerAfterLoss, blocks_of, geometric_outcomes
+from workers.metrics.metric import Locations, StaticMetric
 from workers.metrics.movement import Displacement
-from workers.metrics.needs import GoalContext
-from workers.metrics.options import Option
-from workers.problem import Goal
 from workers.reanalysis.solver import BLOCK
+from workers.robustness.critical import Outcome, Verdict, left_limp
 from workers.robustness.loss import Losses
-from workers.sensitivity import Sensitivity
+from workers.sensitivity import Functionals, Sensitivity
 
 #: Beyond this many pieces, each loss and case keeps only its worst.
 _MOST_PIECES = 200_000
@@ -26,144 +27,105 @@ _MOST_PIECES = 200_000
 _ADJOINT_BLOCKS = 4
 
 
-def losses_of(analysis: Analysis, members: Ints) -> Losses:
-    """The losses of those `members` that the design has."""
-    mesh = analysis.bench.mesh
-    members = members[mesh.present(analysis.design)[members]]
-    return analysis.once(
-        (Losses, members.tobytes()), lambda: Losses(mesh, analysis.variant, analysis.solver, members)
-    )
-
-
-class CriticalMembers(Count):
-    """The number of members whose loss leaves a mechanism."""
-
-    is_whole = True
-    uses_redundancy = True
-
-    def compute(self, analysis: Analysis) -> Floats:
-        return np.array([losses_of(analysis, self.members).critical.sum()], dtype=float)
-
-    def critical(self, analysis: Analysis) -> Ints:
-        losses = losses_of(analysis, self.members)
-        return losses.members[losses.critical]
-
-
 @dataclass(frozen=True, eq=False)
 class DamagedStates:
     """s states of the structure, each after one loss and in one case."""
 
-    lost: Ints  #: (s,) members
+    places: Ints  #: (s,) among the losses that the design can suffer
+    lost: Ints  #: (s,) the numbers of those losses
     cases: Ints  #: (s,) places in the workbench's
     readings: Floats  #: (s, w) of the inner metric
-    values: Floats  #: (s, items) its pieces
+    #: A response with the same influence on the readings: the intact one, unless the loss leaves more idle.
+    like: Response
 
 
-@dataclass(frozen=True, eq=False)
-class Damage:
-    """The structure after one loss."""
+class AfterLoss(InnerAfterLoss):
+    """A static metric after any one loss. The pieces are (loss, case, item of the inner metric)."""
 
-    which: Ints  #: the places, among those asked for, that have this loss
-    response: Response
-
-
-class AfterLoss(Metric):
-    """An inner metric after the loss of any one member. It takes that metric's options, and has its needs.
-
-    The pieces are (member that may be lost, case, item of the inner metric).
-    """
-
-    #: The members that may be lost, rising; None for all.
-    lose = Option[Ints | None](
-        lambda checks: checks.selection,
-        default=None,
-        resolve=lambda given, model: np.sort(model.selected(given)),
-    )
-
-    uses_redundancy = True
     inner_kind: ClassVar[type[StaticMetric]]
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        cls.selections = cls.inner_kind.selections
+    @abstractmethod
+    def linearised(
+        self, sensitivity: Sensitivity, states: DamagedStates, state: Ints, item: Ints
+    ) -> tuple[Functionals, Floats | float]:
+        """r items, each in its `state`: their part that is linear in the response, and the rest's rates."""
 
-    @classmethod
-    def options(cls) -> dict[str, Option[Any]]:
-        return cls.inner_kind.options() | super().options()
+    def reduce(self, analysis: Analysis, states: DamagedStates) -> Floats:
+        """The inner metric's pieces, (s, items)."""
+        return self.inner.reduce(analysis.design, states.readings, states.cases, states.lost)
 
-    @classmethod
-    def validate(cls, context: GoalContext) -> None:
-        cls.inner_kind.validate(context)
-        super().validate(context)
-
-    @classmethod
-    def unit_of(cls, goal: Goal) -> str:
-        return cls.inner_kind.unit_of(goal)
+    def observe(self, analysis: Analysis, states: DamagedStates, values: Floats) -> None:
+        """A hook that is given each block of states, with their pieces, as those are computed."""
 
     @cached_property
     def inner(self) -> StaticMetric:
         return self.inner_kind(self.goal, self.bench)
 
+    def losses(self, analysis: Analysis) -> Losses:
+        blocks = blocks_of(analysis, self.losable)
+        key = Losses, blocks, self.loads_stay
+        return analysis.once(key, lambda: Losses(blocks, analysis.response, loads_stay=self.loads_stay))
+
+    def verdict(self, analysis: Analysis) -> Verdict:
+        return analysis.once((Verdict, self), lambda: self._judge(analysis))
+
     def compute(self, analysis: Analysis) -> Floats:
-        losses = losses_of(analysis, self._lose)
+        verdict = self.verdict(analysis)
         pieces = np.zeros(self._shape)
-        if losses.critical.any():
+        if len(verdict.critical):
             return np.full(pieces.size, np.inf)
-        if not len(losses.members):
-            pieces[:] = self._kept(self.inner.pieces(analysis).reshape(len(self.inner.cases), -1))
+        cases = len(self.inner.cases)
+        if not len(verdict.lost):
+            pieces[:] = self._kept(self.inner.pieces(analysis).reshape(cases, -1))
             return pieces.ravel()
-        for states in self._states(analysis):
-            self.observe(analysis, states)
-            at = np.searchsorted(self._lose, states.lost[:: len(self.inner.cases)])
-            pieces[at] = self._kept(states.values).reshape(len(at), *self._shape[1:])
+        for states in self._every_state(analysis):
+            values = self.reduce(analysis, states)
+            self.observe(analysis, states, values)
+            at = np.searchsorted(self.losable, states.lost[::cases])
+            pieces[at] = self._kept(values).reshape(len(at), *self._shape[1:])
         return pieces.ravel()
 
-    def observe(self, analysis: Analysis, states: DamagedStates) -> None:
-        """A hook that is given each block of states as the pieces are computed."""
-
     def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
-        """The derivatives of the inner metric's pieces on the damaged structures."""
+        """The derivatives of the inner metric's pieces on the damaged structures, all in a few blocks."""
         analysis = sensitivity.analysis
-        lost, case, item = np.unravel_index(which, self._shape)
+        losses = self.losses(analysis)
+        if not len(losses.blocks.lost):
+            return self.inner.gradient(sensitivity, self._of_intact(analysis, which))
+        rates = LossRates(sensitivity, losses, self.dynamic_factor)
         gradient = np.zeros((len(which), sensitivity.count))
-        for damage in self.damages(analysis, self._lose[lost]):
-            cases = self.inner.cases[case[damage.which]]
-            items = self._items(damage.response, cases, item[damage.which])
-            gradient[damage.which] = self.inner.differentiate(sensitivity, damage.response, cases, items)
+        for at, states, change, state, item in self._states_of(analysis, which, rates.width):
+            functionals, own = self.linearised(sensitivity, states, state, item)
+            gradient[at] = rates.in_states(states.places, change, state, functionals) + own
         return gradient
 
     def clusters(self, which: Ints) -> Ints:
         return which // self._shape[2]
 
     def locate(self, analysis: Analysis, which: Ints) -> Locations:
-        lost, case, item = (np.array(index) for index in np.unravel_index(which, self._shape))
-        for damage in self.damages(analysis, self._lose[lost]):
-            at = damage.which
-            item[at] = self._items(damage.response, self.inner.cases[case[at]], item[at])
-        places = self.inner.locate_items(item)
-        return Locations(places.members, places.nodes, np.array(self.goal.cases)[case], self._lose[lost])
+        verdict = self.verdict(analysis)
+        if not len(verdict.lost):
+            return self.inner.locate(analysis, self._of_intact(analysis, which))
+        lost, case, items = (np.array(index) for index in np.unravel_index(which, self._shape))
+        if len(verdict.critical):
+            return Locations(lost=np.full(len(which), verdict.critical[0]))
+        if self._shape[2] < self.inner.items:
+            for at, _, _, _, item in self._states_of(analysis, which, len(analysis.solver.weights)):
+                items[at] = item
+        places = self.inner.locate_items(items)
+        return Locations(places.members, places.nodes, np.array(self.goal.cases)[case], self.losable[lost])
 
-    def critical(self, analysis: Analysis) -> Ints:
-        losses = losses_of(analysis, self._lose)
-        return losses.members[losses.critical]
-
-    def damages(self, analysis: Analysis, lost: Ints) -> Iterator[Damage]:
-        """The damaged structure for each distinct member of `lost` that the design has."""
-        losses = losses_of(analysis, self._lose)
-        for place in np.flatnonzero(np.isin(losses.members, lost)).tolist():
-            yield Damage(
-                which=np.flatnonzero(lost == losses.members[place]),
-                response=losses.after(analysis.response, place, self._loads(analysis)),
-            )
-
-    @cached_property
-    def _lose(self) -> Ints:
-        everyone = np.arange(len(self.structure.members.ids))
-        return everyone if self.lose is None else self.lose
+    def _judge(self, analysis: Analysis) -> Verdict:
+        blocks = blocks_of(analysis, self.losable)
+        outcomes = geometric_outcomes(analysis, blocks, loads_stay=self.loads_stay)
+        limp = left_limp(
+            blocks, outcomes == Outcome.SURVIVES, lambda: (self.losses(analysis), self.inner.cases)
+        )
+        outcomes[limp] = Outcome.NO_STIFFNESS
+        return Verdict(blocks.lost, outcomes)
 
     @cached_property
     def _shape(self) -> tuple[int, int, int]:
-        losses = len(self._lose)
+        losses = len(self.losable)
         cases = len(self.inner.cases)
         items = self.inner.items
         return losses, cases, items if losses * cases * items <= _MOST_PIECES else 1
@@ -171,57 +133,92 @@ class AfterLoss(Metric):
     def _kept(self, values: Floats) -> Floats:
         return values if values.shape[1] == self._shape[2] else values.max(axis=1, keepdims=True, initial=0)
 
-    def _items(self, damaged: Response, cases: Ints, kept: Ints) -> Ints:
-        """The inner metric's items that some kept ones stand for."""
-        if self._shape[2] == self.inner.items:
-            return kept
-        readings = self.inner.readings(damaged)[cases]
-        lost = np.full(len(cases), damaged.lost)
-        return np.asarray(self.inner.reduce(damaged.variant.design, readings, cases, lost).argmax(axis=1))
+    def _of_intact(self, analysis: Analysis, which: Ints) -> Ints:
+        """The inner metric's pieces that some pieces stand for, in a design with nothing to lose."""
+        _, case, item = np.unravel_index(which, self._shape)
+        if self._shape[2] < self.inner.items:
+            item = self.inner.pieces(analysis).reshape(self._shape[1], -1).argmax(axis=1)[case]
+        return np.asarray(case * self.inner.items + item)
 
-    def _loads(self, analysis: Analysis) -> Sparse:
-        losses = losses_of(analysis, self._lose)
-        return analysis.once((Losses.loads, losses), lambda: losses.loads(analysis.response))
+    def _states_of(
+        self, analysis: Analysis, which: Ints, width: int
+    ) -> Iterator[tuple[Ints, DamagedStates, Floats, Ints, Ints]]:
+        """In blocks: places in `which`, their states with the static Δd, and each one's state and item.
 
-    def _states(self, analysis: Analysis) -> Iterator[DamagedStates]:
+        Pieces whose loss the design cannot suffer are left out.
+        """
+        inner, losses = self.inner, self.losses(analysis)
+        blocks = losses.blocks
+        lost, case, kept = np.unravel_index(which, self._shape)
+        suffered = np.flatnonzero(np.isin(self.losable[lost], blocks.lost))
+        places = np.searchsorted(blocks.lost, self.losable[lost[suffered]])
+        alone = np.where(self._is_special(losses)[places], places, -1)
+        for group in np.unique(alone).tolist():
+            at, own = suffered[alone == group], places[alone == group]
+            like = analysis.response if group < 0 else losses.after(group, self.dynamic_factor)
+            known = inner.readings(like)
+            for pairs, first, state in state_blocks(
+                losses, own, inner.cases[case[at]], max(width, known.shape[1])
+            ):
+                cases = inner.cases[case[at[first]]]
+                moved, change = losses.changes(own[first], cases)
+                readings = known[cases]
+                if group < 0:
+                    readings += self.dynamic_factor * times(compact(inner.influence(like)), moved)
+                states = DamagedStates(own[first], blocks.lost[own[first]], cases, readings, like)
+                item = kept[at[pairs]]
+                if self._shape[2] < inner.items:
+                    item = self.reduce(analysis, states).argmax(axis=1)[state]
+                yield at[pairs], states, change, state, item
+
+    def _is_special(self, losses: Losses) -> Flags:
+        """The losses that are read from a whole response of their own."""
+        return np.asarray(losses.blocks.ill_conditioned | losses.blocks.is_singular)
+
+    def _every_state(self, analysis: Analysis) -> Iterator[DamagedStates]:
         """Every loss in every case, in blocks of whole losses."""
-        inner = self.inner
-        losses = losses_of(analysis, self._lose)
-        for places, readings in self._readings(analysis):
-            lost = np.repeat(losses.members[places], len(inner.cases))
-            cases = np.tile(inner.cases, len(places))
-            yield DamagedStates(lost, cases, readings, inner.reduce(analysis.design, readings, cases, lost))
-
-    def _readings(self, analysis: Analysis) -> Iterator[tuple[Ints, Floats]]:
-        """Places among the losses, and the readings after them."""
-        inner = self.inner
-        response = analysis.response
-        losses = losses_of(analysis, self._lose)
-        loads = self._loads(analysis)
-        special = losses.ill_conditioned | (losses.idled > 0)
+        inner, losses = self.inner, self.losses(analysis)
+        response, lost = analysis.response, losses.blocks.lost
+        count = len(inner.cases)
+        special = self._is_special(losses)
         for place in np.flatnonzero(special).tolist():
-            yield np.array([place]), inner.readings(losses.after(response, place, loads))[inner.cases]
+            after, places = losses.after(place, self.dynamic_factor), np.full(count, place)
+            yield DamagedStates(places, lost[places], inner.cases, inner.readings(after)[inner.cases], after)
 
         ordinary = np.flatnonzero(~special)
         influence = compact(inner.influence(response))
-        intact = inner.readings(response)[inner.cases]
-        cases = len(inner.cases)
+        intact = inner.readings(response)
         # A few readings are cheaper by their adjoints, which serve every loss at once.
         width, size = influence.shape
-        by_adjoint = width < len(ordinary) * cases and width * size <= _ADJOINT_BLOCKS * BLOCK
+        by_adjoint = width < len(ordinary) * count and width * size <= _ADJOINT_BLOCKS * BLOCK
         adjoints = analysis.solver.solve(influence.toarray()).T.copy() if by_adjoint else None
-        step = max(1, BLOCK // (cases * max(width, 1 if by_adjoint else size, inner.items)))
+        step = max(1, BLOCK // (count * max(width, 1 if by_adjoint else size, inner.items)))
         for first in range(0, len(ordinary), step):
-            places = ordinary[first : first + step]
-            some = loads[(places[:, None] * len(response.u) + inner.cases).ravel()]
+            places = np.repeat(ordinary[first : first + step], count)
+            cases = np.tile(inner.cases, len(places) // count)
+            release = losses.release(places, cases)
             if adjoints is None:
-                change = times(influence, analysis.solver.solve(some.toarray()))
+                change = times(influence, losses.moved(release))
             else:
-                change = some @ adjoints
-            yield places, change + np.tile(intact, (len(places), 1))
+                change = release.loads @ adjoints
+                if release.shifts is not None:
+                    change += release.shifts @ influence.T
+            if self.dynamic_factor != 1:
+                change *= self.dynamic_factor
+            yield DamagedStates(places, lost[places], cases, change + intact[cases], response)
 
 
 class LossDisplacement(AfterLoss):
     """The greatest displacement after any one loss."""
 
     inner_kind = Displacement
+
+    @cached_property
+    def inner(self) -> Displacement:
+        return Displacement(self.goal, self.bench)
+
+    def linearised(
+        self, sensitivity: Sensitivity, states: DamagedStates, state: Ints, item: Ints
+    ) -> tuple[Functionals, float]:
+        on_u = self.inner.slopes(states.like, states.readings, state, item)
+        return Functionals(states.cases[state], on_u), 0.0

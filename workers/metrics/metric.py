@@ -17,6 +17,7 @@ from workers.metrics.options import Option
 from workers.problem import Goal, Solvers
 from workers.problem.design import Design
 from workers.problem.forms import Entries
+from workers.robustness.critical import Verdict
 from workers.sensitivity import Sensitivity
 
 #: How closely, relatively, an updated static result agrees with a fresh one.
@@ -30,7 +31,7 @@ class Locations:
     members: Ints | None = None
     nodes: Ints | None = None
     cases: Ints | None = None  #: indices into `Loads.names`
-    lost: Ints | None = None  #: members
+    lost: Ints | None = None  #: members or supports, as `workers.robustness.lost` numbers them
 
 
 class Metric(GeometryBound, ABC):
@@ -126,9 +127,13 @@ class Metric(GeometryBound, ABC):
         """Where some pieces are read."""
         return Locations()
 
+    def verdict(self, analysis: Analysis) -> Verdict:
+        """What each loss leads to, if the metric looks at losses."""
+        return Verdict(np.empty(0, np.int64), np.empty(0, np.int64))
+
     def critical(self, analysis: Analysis) -> Ints:
-        """The members whose loss leaves a mechanism, if the metric looks at losses."""
-        return np.empty(0, np.int64)
+        """The numbers of the losses that the design does not survive."""
+        return self.verdict(analysis).critical
 
     def present(self, design: Design) -> Flags:
         """Which of the selected members the design has."""

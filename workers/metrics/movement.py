@@ -4,7 +4,6 @@ from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
 
 from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Sparse
@@ -79,20 +78,18 @@ class _Movement(StaticMetric):
         offset = times(compact(gauges @ mesh.axes[:, mesh.fixed]), prescribed) if prescribed.any() else None
         return compact(gauges @ mesh.placement), offset
 
-    def _of(self, design: Design) -> tuple[Sparse, Floats | None]:
-        if max(self.goal.directions, default=0) < _FIRST_ROTATION or self.mesh.shapes.shape[1] == 1:
-            return self._constant
-        count = len(self.structure.nodes.ids)
-        kept = np.tile(np.eye(3), (count, 2, 1, 1))
-        kept[:, 1] -= self.mesh.idle_rotations(design, np.arange(count))
-        blocks = sp.bsr_array((kept.reshape(-1, 3, 3), np.arange(2 * count), np.arange(2 * count + 1)))
-        return self._on_freedoms(self._nodal @ blocks)
+    def _of(self, design: Design, lost: int = -1) -> tuple[Sparse, Floats | None]:
+        mesh = self.mesh
+        turns = max(self.goal.directions, default=0) >= _FIRST_ROTATION and mesh.shapes.shape[1] > 1
+        if turns or lost >= 0 or mesh.idle_movements(design).swings.shape[0]:
+            return self._on_freedoms(mesh.cleared_gauges(self._nodal, design, lost))
+        return self._constant
 
     def influence(self, response: Response) -> Sparse:
-        return self._of(response.variant.design)[0]
+        return self._of(response.variant.design, response.lost)[0]
 
     def readings(self, response: Response) -> Floats:
-        gauges, offset = self._of(response.variant.design)
+        gauges, offset = self._of(response.variant.design, response.lost)
         readings = times(gauges, response.u)
         return readings if offset is None else readings + offset
 
@@ -108,16 +105,22 @@ class _Movement(StaticMetric):
         _lengths(np.ascontiguousarray(readings).reshape(-1), self._width, lengths.reshape(-1))
         return lengths
 
+    def slopes(self, response: Response, readings: Floats, state: Ints, item: Ints) -> Sparse:
+        """The change (r, n) of r items per displacement, each in its `state` among `readings` (s, w)."""
+        at = item[:, None] * self._width + np.arange(self._width)
+        vectors = readings[state[:, None], at]
+        lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+        units = vectors / np.where(lengths > 0, lengths, np.inf)
+        return scaled_rows(self.influence(response), at.ravel(), units.ravel(), self._width)
+
     def differentiate(self, sensitivity: Sensitivity, response: Response, case: Ints, item: Ints) -> Floats:
         readings = self.readings(response)
-        at = item[:, None] * self._width + np.arange(self._width)
-        everyone = np.arange(len(readings))
-        lengths = self.reduce(
-            response.variant.design, readings, everyone, np.full(len(readings), response.lost)
+        lost = np.full(len(readings), response.lost)
+        counts = (
+            self.reduce(response.variant.design, readings, np.arange(len(readings)), lost)[case, item] > 0
         )
-        units = readings[case[:, None], at] / np.where(lengths > 0, lengths, np.inf)[case, item, None]
-        on_u = scaled_rows(self.influence(response), at.ravel(), units.ravel(), self._width)
-        return sensitivity.of_linear(response, Functionals(case, on_u))
+        on_u = self.slopes(response, readings, case, item)
+        return sensitivity.of_linear(response, Functionals(case, on_u)) * counts[:, None]
 
 
 class Displacement(_Movement):

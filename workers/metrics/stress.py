@@ -163,13 +163,15 @@ class Stress(StaticMetric, MemberCheck):
     def differentiate(self, sensitivity: Sensitivity, response: Response, case: Ints, item: Ints) -> Floats:
         sections = self.sections_in(response, case, item)
         gradient = sensitivity.of_linear(response, self.functionals(sections, response, case))
+        return gradient + self.own_rates(sensitivity, sections) * (sections.members != response.lost)[:, None]
 
-        # The member's own section also enters directly: through the factors, and through its weight.
+    def own_rates(self, sensitivity: Sensitivity, sections: CriticalSections) -> Floats:
+        """The derivatives (r, directions) through each member's own section: its factors, and its weight."""
+        gradient = np.zeros((len(sections.members), sensitivity.count))
         at, pair = sensitivity.pairs_of(sections.members)
         stepped = sensitivity.properties[pair]
         forces = sections.forces[at] + sections.weight_forces[at] * stepped[:, [Property.A_NOMINAL]]
         rates = slope(forces * self.factors(stepped) * followed(sections.fibre[at], stepped)).sum(axis=1)
-        rates *= sections.members[at] != response.lost
         np.add.at(gradient, (at, sensitivity.directions.direction[pair]), rates)
         return gradient
 

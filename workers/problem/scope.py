@@ -14,3 +14,5 @@ class Scope:
     nodes: Ints  #: (v,) rising
     softest: Floats  #: (v, 6) the least support stiffness of any design
     stiffest: Floats  #: (v, 6)
+    #: The nodes whose support a goal loses. What it fixes stays among the unknowns, and is held.
+    releasable: tuple[int, ...] = ()

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workers.errors import AnalysisError, IllConditioned, NotPositiveDefinite
+from workers.errors import AnalysisError, IllConditioned, Mechanism, NotPositiveDefinite
 from workers.mechanics.mesh import Mesh, Variant
 from workers.problem import Solvers
 from workers.problem.design import Design
@@ -58,6 +58,13 @@ class Reanalysis:
 
     def solver(self, variant: Variant) -> Solver:
         """Raises `Mechanism`, or `IllConditioned` if no method can solve the design."""
+        try:
+            return self._solver(variant)
+        except Mechanism as error:
+            fault = self.mesh.idle_movements(variant.design).fault
+            raise (Mechanism(f"{error}; {fault}") if fault else error) from None
+
+    def _solver(self, variant: Variant) -> Solver:
         automatic = self._solvers.method == "auto"
         method, cost = self._cheapest(variant) if automatic else (self._solvers.method, 0.0)
         self.last_method = method

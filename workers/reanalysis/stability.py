@@ -3,7 +3,7 @@
 Being a mechanism is a matter of geometry, so it is judged on AᵀWA, where the weights W make all rows
 alike. Sections, loads and units play no part. A movement z is a mechanism if
 
-    Σ wᵢ (aᵢz)² < TOLERANCE · Σ sⱼ zⱼ²,
+    Σ wᵢ (aᵢz)² < STRAIN_FREE · Σ sⱼ zⱼ²,
 
 with s the scale of each node. The left side has no cancellation, so a true mechanism comes out near ε².
 A method that finds nothing suspicious in its own numbers need not ask.
@@ -14,12 +14,10 @@ import numpy as np
 from workers.arrays import Floats
 from workers.errors import Mechanism, NotPositiveDefinite
 from workers.linalg.products import times
-from workers.mechanics.system import System
+from workers.mechanics.system import STRAIN_FREE, System
 from workers.reanalysis.solver import Solver
 from workers.structure import FREEDOMS
 
-#: Some times ε: far above a true mechanism, and below all that can be solved in double precision.
-TOLERANCE = 1e-15
 #: A mechanism that got through a factorisation has a `Solver.noise` near 1.
 _SUSPICIOUS_NOISE = 1e-6
 #: The topologies whose verdicts are kept.
@@ -94,7 +92,7 @@ class Stability:
         movement = movement.copy()
         movement[system.held(c)] = 0
         amounts = system.scale(weights) * movement**2
-        if weights @ times(system.rows, movement[None])[0] ** 2 < TOLERANCE * amounts.sum():
+        if weights @ times(system.rows, movement[None])[0] ** 2 < STRAIN_FREE * amounts.sum():
             reason = _describe(system, amounts)
             self._remember(c, reason)
             raise Mechanism(reason)

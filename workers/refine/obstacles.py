@@ -17,6 +17,7 @@ from workers.refine.resizing.options import Options, Window, checked_options
 from workers.refine.resizing.working_set import by_variable
 from workers.refine.scalarisation import Scalarisation
 from workers.refine.trail import Iterate
+from workers.robustness.lost import loss_name
 from workers.structure import Structure
 
 _NAMED = 5
@@ -36,8 +37,7 @@ def obstacles(metrics: Sequence[Metric], iterate: Iterate) -> tuple[str, ...]:
     structure = analysis.bench.problem.structure
     for metric, value in zip(metrics, score.values.tolist(), strict=True):
         if np.isinf(value):
-            lost = _listed(structure.members.ids, metric.critical(analysis))
-            found.append(f"'{metric.goal.name}' is infinite: the loss of {lost} leaves a mechanism.")
+            found.append(f"'{metric.goal.name}' is infinite: {metric.verdict(analysis).said(structure)}.")
     for limit in limits_of(metrics, Scalarisation(np.empty(0), np.empty(0))):
         value = score.values[metrics.index(limit.metric)]
         if np.isfinite(value) and limit.terms(value) > FEASIBILITY_TOLERANCE:
@@ -52,8 +52,8 @@ def _sentences(limit: Limit, value: float, iterate: Iterate) -> Iterator[str]:
     worst = pieces[[limit.terms(metric.pieces(analysis)[pieces]).argmax()]]
     bound = f"{'above its max' if limit.side > 0 else 'below its min'} of {limit.side * limit.offset:.6g}"
     yield f"'{metric.goal.name}' is {value:.6g}, {bound}{_place(structure, metric.locate(analysis, worst))}."
-    if (critical := metric.critical(analysis)).size:
-        yield f"The loss of {_listed(structure.members.ids, critical)} leaves a mechanism."
+    if said := metric.verdict(analysis).said(structure):
+        yield f"{said[0].upper()}{said[1:]}."
     sizing = layers(analysis.bench.space)
     if is_member_limit(limit):
         yield from _members_past(limit, iterate, sizing)
@@ -144,9 +144,10 @@ def _place(structure: Structure, at: Locations) -> str:
         (" in member", structure.members.ids, at.members),
         (" at node", structure.nodes.ids, at.nodes),
         (" in case", structure.loads.names, at.cases),
-        (" after the loss of", structure.members.ids, at.lost),
     )
     place = "".join(f"{words} {ids[rows[0]]}" for words, ids, rows in names if rows is not None)
+    if at.lost is not None:
+        place += f" after the loss of {loss_name(structure, int(at.lost[0]))}"
     return f",{place}" if place else ""
 
 

@@ -1,6 +1,6 @@
 """K = AᵀCA of a table of deformation modes that can be edited."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,9 @@ import scipy.sparse as sp
 
 from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.linalg.products import compact
+from workers.mechanics.drivers import Drivers
 from workers.mechanics.joints import Joints
+from workers.mechanics.looseness import Looseness
 from workers.mechanics.numbering import Numbering
 from workers.mechanics.rows import RowTable, scatter_to_nodes
 from workers.mechanics.system import System, kinematic_weights, longest_at_nodes, nodal_trace
@@ -31,15 +33,13 @@ class Assembly:
         """The assembly of the structure's own members and springs."""
         transformation = Transformation(structure, structure.nodes.supports, structure.nodes.supports)
         table = RowTable.of_members(structure) + RowTable.of_springs(structure)
-        is_free = _free(structure, transformation, table, np.arange(len(structure.nodes.ids)))
+        is_free = _free(structure, transformation, table)
         return cls(structure, transformation, table, is_free, compact(_rows(transformation, table)))
 
     def changed(self, removed: Flags, added: RowTable) -> "Assembly":
         """The assembly after a change. The rows that stay keep their order, and the new ones follow."""
         table = self.table[~removed] + added
-        nodes = np.union1d(self.table.ends[removed], added.ends)
-        is_free = self.is_free.copy()
-        is_free[nodes] = _free(self.structure, self.transformation, table, nodes)
+        is_free = _free(self.structure, self.transformation, table)
         rows = sp.vstack(
             [self.rows[np.flatnonzero(~removed)], _rows(self.transformation, added)], format="csr"
         )
@@ -82,15 +82,19 @@ class Assembly:
         )
 
 
-def _free(structure: Structure, transformation: Transformation, table: RowTable, nodes: Ints) -> Flags:
-    """The coordinates (k, 6) of some nodes that are neither fixed nor idle."""
-    meeting = table[(table.member >= 0) & np.isin(table.ends, nodes).any(axis=1)]
-    # To the joints, each deformation mode is a member of its own.
-    bending = np.flatnonzero(meeting.vectors[:, :, 3:].any(axis=(1, 2)))
-    joints = Joints(structure, meeting.ends, transformation.tied, bending, meeting.vectors[bending, :, 3:])
-    supports = structure.nodes.supports[nodes]
-    idle = joints.idle(nodes, supports > 0, np.ones(len(meeting), bool))
-    return np.asarray(transformation.independent[nodes] & ~np.isinf(supports) & ~idle.held)
+def _free(structure: Structure, transformation: Transformation, table: RowTable) -> Flags:
+    """The coordinates (N, 6) that are neither fixed nor idle."""
+    table = table[table.member >= 0]
+    _, first, member = np.unique(table.member, return_index=True, return_inverse=True)
+    table, ends = replace(table, member=member), table.ends[first]
+    bending = np.flatnonzero(table.vectors[:, :, 3:].any(axis=(1, 2)))
+    joints = Joints(structure, ends, transformation.tied, member[bending], table.vectors[bending, :, 3:])
+    supports = structure.nodes.supports
+    present = np.ones(len(ends), bool)
+    held = joints.idle(np.arange(len(supports)), supports > 0, present).held
+    looseness = Looseness(structure, ends, table, transformation, joints, Drivers(structure, None))
+    held.flat[looseness.movements(present, supports > 0).held] = True
+    return np.asarray(transformation.independent & ~np.isinf(supports) & ~held)
 
 
 def _rows(transformation: Transformation, table: RowTable) -> Sparse:

@@ -151,7 +151,7 @@ def by_definition(document, lose):
         "support_count": len(document["supports"]),
         **{
             f"loss_{name}": max(each[name] if each else np.inf for each in after or [intact])
-            for name in ("displacement", "stress")
+            for name in ("displacement", "stress", "buckling")
         },
     }
 
@@ -165,6 +165,7 @@ def goals(lose):
         "buckling": {"metric": "buckling", "length_factor": 0.7},
         "frequency": {"metric": "frequency", "mode": 3},
         "loss_displacement": {"metric": "loss_displacement", "lose": lose},
+        "loss_buckling": {"metric": "loss_buckling", "lose": lose, "length_factor": 0.7},
         "loss_stress": {"metric": "loss_stress", "lose": lose},
     }
 
