@@ -22,7 +22,7 @@ def demands(members: Members, active: Flags) -> Flags:
 
 
 def shortfall(members: Members, needed: Flags, rows: Ints, properties: Floats) -> tuple[int, str, str] | None:
-    """The first of the members `rows` that cannot work with `properties`, (rows, 9) or (9,).
+    """The first of the members `rows` that cannot work with `properties`, (rows, `Property`) or one row.
 
     `needed` is from `demands`. Gives the member, "section" or "material", and what that lacks.
     """

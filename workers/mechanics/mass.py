@@ -96,7 +96,7 @@ class Mass:
         return unmoved
 
     def of_rows(self, rows: Ints, properties: Numbers) -> Numbers:
-        """μ of some members' rows, given a section (k, 9) for each."""
+        """μ of some members' rows, given a section (k, `Property`) for each."""
         moving, twisting = self._of_members(self.row_member[rows], properties)
         return np.asarray(np.where(self._twists[rows], twisting, moving))
 

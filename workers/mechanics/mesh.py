@@ -229,7 +229,7 @@ class Mesh:
 
     @cached_property
     def properties(self) -> Floats:
-        """The sections (m, 9) that the model gives its members."""
+        """The sections (m, `Property`) that the model gives its members."""
         return np.asarray(self.structure.sections.properties[self.structure.members.section])
 
     def _transform(self, table: RowTable, like: "Mesh | None") -> Transformation:

@@ -52,7 +52,7 @@ class Response:
 
     @cached_property
     def properties(self) -> Floats:
-        """The design's sections, (m, 9)."""
+        """The design's sections, (m, `Property`)."""
         return self.mesh.sections(self.variant.design)
 
     @cached_property

@@ -25,7 +25,7 @@ SMOOTH_PROPERTIES = np.arange(Property.ROUND)
 class Design:
     """One variant, over the members and nodes of the `Scope`."""
 
-    properties: Floats  #: (t, 9) by `Property`
+    properties: Floats  #: (t, `Property`)
     present: Flags  #: (t,)
     supports: Floats  #: (v, 6)
     #: (N, 3) of all nodes: the structure's own array, not a copy, unless a node has moved
@@ -41,7 +41,7 @@ class Directions:
     starts: Ints  #: each variable's first direction, and then the number of directions
     direction: Ints  #: (P,)
     place: Ints  #: (P,) the member's place in the scope
-    properties: Floats  #: (P, 9) the rate of change of its section
+    properties: Floats  #: (P, `Property`) the rate of change of its section
     presence: Floats  #: (P,) and of the factor, 0 or 1, on its stiffness, mass and loads
 
     @property

@@ -23,7 +23,7 @@ _SHAPES = tuple(SHAPES.values())
 class Draft:
     """A design in the making, over the t members and v nodes that any variable touches."""
 
-    properties: Numbers  #: (t, 9) by `Property`
+    properties: Numbers  #: (t, `Property`)
     areas: Numbers  #: (t,) the area to scale the section to; NaN to leave it
     shapes: Ints  #: (t,) the section's place in `SHAPES`, or -1
     dimensions: Numbers  #: (t, d) of shaped sections

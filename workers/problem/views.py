@@ -28,7 +28,7 @@ class SectionView(Protocol):
 
     @property
     def properties(self) -> Floats:
-        """The properties (9,), by `Property`."""
+        """The properties, by `Property`."""
 
     @property
     def extras(self) -> list[float]:

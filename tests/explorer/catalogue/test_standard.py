@@ -1,3 +1,5 @@
+import zlib
+
 import numpy as np
 import pytest
 
@@ -97,3 +99,9 @@ def test_the_first_hollow_families_are_in_the_published_lists_but_for_one_size()
         for prefix in ("", "HF")
     )
     assert own - published == {"RHS200x120x5"}
+
+
+def test_the_first_families_keep_the_sections_and_the_order_that_stored_studies_list():
+    families = "IPE", "HEA", "HEB", "HEM", "CHS", "SHS", "RHS", "W", "HSS", "HSS round", "Pipe"
+    names = " ".join(section.name for family in families for section in catalogue.family(family))
+    assert zlib.crc32(names.encode()) == 2041796764

@@ -71,7 +71,7 @@ class SpanFinder:
         # Where nodes cannot move across a turned beam, what holds it the other way holds both its planes.
         drawn = turned_axes(members.axes, -members.turn)
         can_move = np.abs(drawn[:, [2, 1]]) @ structure.active[:3] > _NEGLIGIBLE
-        self._axes = np.where(can_move.all(axis=1)[:, None, None], members.axes, drawn)
+        self._axes = np.where(can_move.all(axis=1).reshape(-1, 1, 1), members.axes, drawn)
         self._seen_across = np.ascontiguousarray(self._axes[:, [2, 1]])
         self._node_axes = np.array(structure.nodes.axes)
         #: (m, 2, 3) the direction in which each member bends in each plane

@@ -33,7 +33,7 @@ class SectionChoice(SizingVariable):
 
     unit = ""
 
-    properties: Floats  #: (options, 9) by `Property`
+    properties: Floats  #: (options, `Property`)
 
     @classmethod
     def form(cls, checks: Checks) -> Form:

@@ -24,7 +24,7 @@ from workers.structure.shapes import MOST_DIMENSIONS, SHAPES
 class Candidates:
     """The sections that k members would have under each of w options."""
 
-    sections: Floats  #: (s, 9) by `Property`
+    sections: Floats  #: (s, `Property`)
     index: Ints  #: (k, w) rows of `sections`; (1, w) if they are the same for every member
 
     def of_members(self, which: Ints) -> "Candidates":

@@ -37,7 +37,7 @@ class Rates:
 
     direction: Ints  #: (P,) any numbers that tell the variable's directions apart, and order them
     target: Ints  #: (P,) places in `Variable.targets`
-    properties: Floats  #: (P, 9) the rate of change of the member's section
+    properties: Floats  #: (P, `Property`) the rate of change of the member's section
     presence: Floats  #: (P,) and of the factor, 0 or 1, on its stiffness, mass and loads
 
     @classmethod
@@ -70,7 +70,7 @@ class SectionList:
     """The sections from which a variable chooses."""
 
     names: tuple[Label, ...]
-    properties: Floats  #: (options, 9) by `Property`
+    properties: Floats  #: (options, `Property`)
 
 
 @dataclass(frozen=True, eq=False)
