@@ -18,6 +18,7 @@ PARTS = {
     "whole_run": "A whole run",
     "growth": "Growth and start-up",
     "search": "The search",
+    "combinations": "Many combinations",
     "factor_updates": "Updating a factor",
     "redundancy": "Redundancy",
     "substructuring": "Substructuring",
