@@ -33,8 +33,8 @@ def run(quick: bool = False) -> list[Table]:
     return [
         Table(
             "Combinations by rule",
-            "CPU ms to score a random design of an office frame for stress, buckling, drift and displacement: "
-            "in its load cases, and in all the combinations that EN 1990's 6.10 and characteristic rules make.",
+            "CPU ms to score a random design of an office frame for stress, buckling, drift and "
+            "displacement: in its load cases, and in all that EN 1990's 6.10 and characteristic rules make.",
             ["Members", "Load cases", "Combinations", "In the load cases", "In the combinations", "Ratio"],
             rows,
         )
@@ -48,7 +48,9 @@ def _with_rules(model: Document) -> Document:
     for number in count():
         if f"Q{number}" not in given:
             break
-        case = cases.setdefault(f"Q{number % _PATTERNS}", {"kind": "imposed", "category": "B", "distributed": {}})
+        case = cases.setdefault(
+            f"Q{number % _PATTERNS}", {"kind": "imposed", "category": "B", "distributed": {}}
+        )
         case["distributed"] |= given[f"Q{number}"]["distributed"]
     for name in ("WX", "WY"):
         for side, factor in (("+", 1.0), ("-", -0.8)):
@@ -61,7 +63,8 @@ def _with_rules(model: Document) -> Document:
 def _seconds(model: Document, content: Document, strength: list[str], service: list[str]) -> float:
     limits = content["constraints"] | {"sag": {"metric": "displacement", "max": 0.1}}
     limits = {
-        name: goal | {"cases": service if name in ("sway", "sag") else strength} for name, goal in limits.items()
+        name: goal | {"cases": service if name in ("sway", "sag") else strength}
+        for name, goal in limits.items()
     }
     problem = study_from_documents(content | {"constraints": limits}, model).problem
     evaluator = Evaluator(problem)

@@ -60,8 +60,14 @@ def _axial_shear_torsion(analysis: Analysis) -> Floats:
     members, span = diagrams.segments.member, diagrams.segments.span
     segments = np.arange(len(members))
     is_beam = analysis.bench.mesh.structure.members.is_beam[members, None]
-    area = response.properties[members, Property.A, None]
-    shear_y, shear_z, modulus = (each[members, None] for each in _resistances(response.properties))
+    if tapers := analysis.bench.mesh.structure.tapers:
+        sections = (response.properties[members, None] * tapers.at(members, span)).reshape(2 * len(span), -1)
+        area, shear_y, shear_z, modulus = np.reshape(
+            [sections[:, Property.A], *_resistances(sections)], (4, -1, 2)
+        )
+    else:
+        area = response.properties[members, Property.A, None]
+        shear_y, shear_z, modulus = (each[members, None] for each in _resistances(response.properties))
     stresses = np.zeros((3, len(response.u), len(response.properties)))
     for case in range(len(response.u)):
         (cubics,) = diagrams.cubics(response, np.array([case]), segments)
@@ -123,6 +129,8 @@ def _loaded_trusses(analysis: Analysis) -> Floats:
     members = diagrams.segments.member[segments]
     sections = response.properties[members, None]
     xi = np.linspace(*diagrams.segments.span[segments].T, _POINTS, axis=1)
+    if structure.tapers:
+        sections = sections * structure.tapers.at(members, xi)
     for case in range(len(response.u) if len(segments) else 0):
         forces = np.abs(diagrams.forces(response, np.array(case), segments[:, None], xi))
         about_y, about_z = (

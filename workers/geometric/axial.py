@@ -6,13 +6,14 @@ import numpy as np
 
 from workers.arrays import Floats, Ints
 from workers.geometric.slopes import Slopes
+from workers.linalg.products import times
 from workers.mechanics.legendre import PRODUCTS
 from workers.mechanics.response import Response
 
 
 @dataclass(frozen=True, eq=False)
 class AxialForces:
-    """N along each member in some states, as a series. Tension is positive."""
+    """N along each member, and then each rigid arm, in some states, as a series. Tension is positive."""
 
     slopes: Slopes
     mean: Floats  #: (states, m)
@@ -23,15 +24,16 @@ class AxialForces:
     def of(cls, response: Response, cases: Ints) -> "AxialForces":
         slopes = response.mesh.part(Slopes)
         mix = response.loading.cases.mix[cases]
-        amplitudes = response.amplitudes[:, :, None]
+        amplitudes = response.amplitudes[:, slopes.parent, None]
         mean, rise = np.moveaxis(np.tensordot(mix, amplitudes * slopes.basic_axial, 1), 2, 0)
         rest = np.tensordot(mix, amplitudes[:, slopes.irregular] * slopes.basic_irregular, 1)
+        if len(arms := response.mesh.arms):
+            mean[:, -len(arms) :] += response.loading.cases.nodal[cases] @ arms.of_loads.T
         return cls(slopes, mean.copy(), rise.copy(), rest).plus(response.q[cases])
 
     def plus(self, q: Floats) -> "AxialForces":
         """With the forces q (states, rows) added."""
-        rows = self.slopes.mesh.slot_rows[:, 0]
-        return replace(self, mean=self.mean + q[:, rows] * (rows >= 0))
+        return replace(self, mean=self.mean + times(self.slopes.axial, q))
 
     def scaled(self, factors: Floats | float) -> "AxialForces":
         """With a factor for each state, or one for all."""

@@ -27,14 +27,16 @@ class BeamColumns:
         members = np.arange(len(response.present))
         bending, shear = mesh.strands.compliances(members, response.properties)
         #: (s, 1) 1/EI and 1/GAₛ; 0 for a member that is absent
-        self.bending = (bending * response.present[:, None]).reshape(-1, 1)
-        self.shear = (shear * response.present[:, None]).reshape(-1, 1)
-        rows = mesh.strands.rows
+        self.bending = slopes.padded((bending * response.present[:, None]).reshape(-1, 1))
+        self.shear = slopes.padded((shear * response.present[:, None]).reshape(-1, 1))
+        rows = slopes.rows
         stiffness = response.tangent.weights_at(np.zeros_like(rows), rows) * (rows >= 0)
         per_force = slopes.of_slots * self.bending[:, :, None]
         #: (s, 3, terms) T
         self.of_strains = np.zeros((len(rows), 3, slopes.terms))
-        self.of_strains[:, 0, 0] = response.present.repeat(2)
+        self.of_strains[:, 0, 0] = np.append(
+            response.present, response.present[mesh.arms.member] | (mesh.arms.share == 0)
+        ).repeat(2)
         self.of_strains[:, 1:] = per_force * stiffness[:, :, None]
         #: (s, terms, terms) S. It is symmetric in `Slopes.norms`, and never positive.
         self.flexibility = slopes.of_shears * self.bending[:, :, None]
@@ -54,9 +56,9 @@ class BeamColumns:
         )
         t = self.of(np.hstack([response.d[cases], chords]))
         basic = slopes.basic_bending * self.bending + slopes.basic_shear * self.shear
-        t += np.tensordot(loads.mix[cases], basic * response.amplitudes.repeat(2, axis=1)[:, :, None], 1)
+        t += np.tensordot(loads.mix[cases], basic * response.amplitudes[:, slopes.parent.repeat(2), None], 1)
         if (curvatures := slopes.mesh.strands.curvatures(loads.factors[cases])).any():
-            t += curvatures[:, :, None] * slopes.of_curvatures[:, :, 0]
+            t += slopes.padded(curvatures[:, :, None] * slopes.of_curvatures[:, :, 0], axis=1)
         return t
 
     def of(self, strains: Floats) -> Floats:

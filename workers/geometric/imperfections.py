@@ -48,7 +48,7 @@ class Leans:
         self.directions = np.vstack(directions)
         #: The case of each state.
         self.cases = Cases(mesh, np.repeat(cases, [len(each) for each in directions]))
-        axes = structure.members.axes
+        axes = np.vstack([structure.members.axes, mesh.arms.axes])
         across = axes[:, [2, 1]] * axes[:, 0, structure.vertical, None, None]
         self._slopes = self.directions @ across.reshape(-1, 3).T
 

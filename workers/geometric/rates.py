@@ -9,6 +9,7 @@ from workers.complex_step import slope
 from workers.geometric.beam_columns import BeamColumns
 from workers.geometric.second_order import Adjoints
 from workers.mechanics.legendre import PRODUCTS
+from workers.mechanics.numbering import incidence
 from workers.mechanics.pseudo_loads import SteppedMembers
 from workers.mechanics.response import Response
 
@@ -54,10 +55,36 @@ class StrandRates:
         terms = self._slopes.terms
         basic = self._slopes.basic_axial[:, self._stepped.members] * self._amplitude_rates[:, :, None]
         if basic.any():
+            if len(self._slopes.mesh.arms):
+                rates += self._of_arms(mix, a, b)
             weighed, b = a[:, self._strands] * self._norms, b[:, self._strands]
             for term, product in enumerate(PRODUCTS[:2, :terms, :terms]):
                 work = np.einsum("rkpt,rkpt->rk", weighed, b @ product.T)
                 rates += (mix @ basic[:, :, term]) * work[:, self._of_pair]
+            # The weight of a tapered member gives further terms.
+            place = self._slopes.irregular_place[self._stepped.members]
+            pairs = np.flatnonzero(place >= 0)
+            rest = self._slopes.basic_irregular[:, place[pairs]] * self._amplitude_rates[:, pairs, None]
+            if rest.any():
+                own = self._of_pair[pairs]
+                work = np.tensordot(
+                    weighed[:, own].mT @ b[:, own], PRODUCTS[2:, :terms, :terms], ((2, 3), (1, 2))
+                )
+                rates[:, pairs] += (np.tensordot(mix, rest, 1) * work).sum(axis=2)
+        return rates
+
+    def _of_arms(self, mix: Floats, a: Floats, b: Floats) -> Floats:
+        """The same for the members' rigid arms."""
+        slopes = self._slopes
+        first = len(slopes.mesh.shapes)
+        work = (a[:, 2 * first :, 0] * b[:, 2 * first :, 0] * slopes.norms[2 * first :, 0]).reshape(
+            len(a), len(slopes.mesh.arms), 2
+        )
+        of_pairs = incidence(slopes.parent[first:], first)[:, self._stepped.members]
+        rates = np.zeros((len(a), len(self._of_pair)))
+        for pattern in np.flatnonzero(self._amplitude_rates.any(axis=1)):
+            each = work.sum(axis=2) * slopes.basic_axial[pattern, first:, 0] @ of_pairs
+            rates += mix[:, pattern, None] * each * self._amplitude_rates[pattern]
         return rates
 
     def of_response(self, response: Response, case: Ints, adjoints: Adjoints) -> Floats:

@@ -20,7 +20,7 @@ def second_order(first: Response, amplification: Floats, leans: Floats | None = 
     """The response that goes on from a first-order one. Raises `Collapse` beyond a buckling load.
 
     `amplification` (cases,) is the factor on each case's geometric stiffness: 0 leaves it of first order.
-    `leans` (cases, 2m) are initial slopes of the strands.
+    `leans` (cases, s) are initial slopes of the strands.
     """
     equilibrium = Equilibrium(first, amplification)
     chosen = np.flatnonzero(amplification)
@@ -135,7 +135,6 @@ class SecondOrderTangent(CaseTangents):
         h, t, initial = np.zeros((3, *primal_t.shape))
         if functionals.on_h is not None:
             initial -= functionals.on_h.toarray().reshape(initial.shape) / slopes.norms
-        members = np.flatnonzero(slopes.mesh.slot_rows[:, 0] >= 0)
         d = np.empty(weights.shape)
 
         def residual(u: Floats) -> Floats:
@@ -149,7 +148,7 @@ class SecondOrderTangent(CaseTangents):
             stretch = np.einsum(
                 "rmk,rmk->rm", *(each.reshape(len(u), -1, 2 * slopes.terms) for each in (t, on_t))
             )
-            d[:, slopes.mesh.slot_rows[members, 0]] += stretch[:, members]
+            d[:] += times(slopes.stretches, stretch)
             bowing = forces[:, :count] / np.where(weights > 0, weights, np.inf)
             forces[:, :count] += d * weights
             d[:] += bowing - on_q

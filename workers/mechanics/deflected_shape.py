@@ -7,13 +7,9 @@ import numpy as np
 
 from workers.arrays import Floats, Ints, Sparse
 from workers.linalg.products import compact, times
-from workers.mechanics.legendre import TERMS
 from workers.mechanics.mesh import Mesh
 from workers.mechanics.response import Response
-
-#: The coefficients of a deflection: the moment of a varying load is a cubic, and that of P-δ has `TERMS`.
-_FIRST_ORDER_WIDTH = 6
-_SECOND_ORDER_WIDTH = TERMS + 3
+from workers.mechanics.strands import INERTIAS, SHEAR_AREAS
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,30 +27,38 @@ class DeflectedShape:
         self._mesh = mesh
         self.segments = mesh.span_loads.segments
         strands = mesh.strands
-        moments = self.segments.channels[:, :, 2:]
-        squares = mesh.structure.lengths[self.segments.member, None, None, None] ** 2
-        #: (g, patterns, 2, 6) of the basic systems
-        self.basic = Bow(
-            bending=squares * self._off_chord(self._integral(self._integral(moments))),
-            shear=-_widened(self._off_chord(self._integral(_derivative(moments))), _FIRST_ORDER_WIDTH),
-        )
+        #: (g, patterns, 2, width) of the basic systems
+        self.basic = self._bow(self.segments.channels[:, :, 2:])
         s, a = np.moveaxis(strands.shapes, -1, 0)
-        lines = np.stack([s - a, 2 * a], axis=-1) * strands.lengths[:, None, None] ** 2
-        #: (m, 2, 2, 6) EI v per force of each plane's two slots
-        self.of_slots = _widened(_simply_supported(lines), _FIRST_ORDER_WIDTH).reshape(-1, 2, 2, 6)
+        #: (g, 2, 2, width) per force of each plane's two slots
+        self.of_slots = self._of_strands(_widened(np.stack([s - a, 2 * a], axis=-1), 4))
         self._chords = mesh.free_chords
         self._settled_chords = compact(mesh.chords @ mesh.axes[:, mesh.fixed])
 
     @cached_property
     def of_shears(self) -> Bow:
-        """(m, 2, terms, width) per term of the geometric shear."""
+        """(g, 2, terms, width) per term of the geometric shear."""
         strands = self._mesh.strands
-        moments = strands.geometric_moments(np.arange(len(strands.lengths)))[:, : strands.terms]
-        bending = _simply_supported(moments) * strands.lengths[:, None, None] ** 2
-        shear = _widened(-moments, _SECOND_ORDER_WIDTH)
-        shear[..., 0] = 0
-        shear[..., 1] -= shear.sum(axis=-1)
-        return Bow(*(part.reshape(-1, 2, *part.shape[1:]) for part in (bending, shear)))
+        return self._of_strands(
+            strands.geometric_moments(np.arange(len(strands.lengths)))[:, : strands.terms]
+        )
+
+    def _of_strands(self, moments: Floats) -> Bow:
+        """(g, 2, k, width) from k moments (2m, k, width) that each hold along a whole strand."""
+        bow = self._bow(moments.reshape(-1, 2, *moments.shape[1:])[self.segments.member].swapaxes(1, 2))
+        return Bow(*(np.ascontiguousarray(part.swapaxes(1, 2)) for part in (bow.bending, bow.shear)))
+
+    def _bow(self, moments: Floats) -> Bow:
+        """From the moments (g, k, 2, width) on each segment. A taper's section is the member's own here."""
+        structure = self._mesh.structure
+        shears = _derivative(moments)
+        if tapers := structure.tapers:
+            where = self.segments.member, self.segments.span
+            moments = tapers.divided(moments, *where, INERTIAS)
+            shears = tapers.divided(shears, *where, SHEAR_AREAS)
+        squares = structure.lengths[self.segments.member, None, None, None] ** 2
+        bending = squares * self._off_chord(self._integral(self._integral(moments)))
+        return Bow(bending, -_widened(self._off_chord(self._integral(shears)), bending.shape[-1]))
 
     def bows(self, response: Response, cases: Ints, segments: Ints) -> Bow:
         """(cases, g, 2, width) from the forces on every one of `segments` in every case."""
@@ -66,14 +70,17 @@ class DeflectedShape:
             for part in (self.basic.bending, self.basic.shear)
         )
         rows = self._mesh.strands.rows.reshape(-1, 2, 2)[members]
-        bending += _per_state(response.q[cases][:, rows], self.of_slots[members])
+        q = response.q[cases][:, rows]
+        bending += _per_state(q, self.of_slots.bending[segments])
+        if self._mesh.structure.tapers:  # Else a slot's shear only turns the chord.
+            shear += _per_state(q, self.of_slots.shear[segments])
         if response.shears is None:
             return Bow(bending, shear)
-        shears = response.shears[cases].reshape(len(cases), len(response.present), 2, -1)[:, members]
+        shears = response.shears[cases][:, 2 * members[:, None] + np.arange(2)]
+        width = self.of_shears.bending.shape[-1]
         return Bow(
-            bending=_widened(bending, _SECOND_ORDER_WIDTH)
-            + _per_state(shears, self.of_shears.bending[members]),
-            shear=_widened(shear, _SECOND_ORDER_WIDTH) + _per_state(shears, self.of_shears.shear[members]),
+            bending=_widened(bending, width) + _per_state(shears, self.of_shears.bending[segments]),
+            shear=_widened(shear, width) + _per_state(shears, self.of_shears.shear[segments]),
         )
 
     def deflections(self, response: Response, cases: Ints, segments: Ints, bows: Bow) -> Floats:
@@ -123,13 +130,6 @@ class DeflectedShape:
 def _per_state(amounts: Floats, shapes: Floats) -> Floats:
     """Amounts (cases, g, 2, k) of shapes (g, 2, k, width), as (cases, g, 2, width)."""
     return np.moveaxis(np.moveaxis(amounts, 0, 2) @ shapes, 2, 0)
-
-
-def _simply_supported(curvatures: Floats) -> Floats:
-    """The polynomials that vanish at 0 and 1 and have these second derivatives."""
-    powers = np.arange(curvatures.shape[-1])
-    twice = curvatures / ((powers + 1) * (powers + 2))
-    return np.concatenate([np.zeros_like(twice[..., :1]), -twice.sum(axis=-1, keepdims=True), twice], axis=-1)
 
 
 def _derivative(polynomials: Floats) -> Floats:

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from workers.arrays import Flags, Floats, Ints, Sparse
 from workers.linalg.products import compact, times
+from workers.mechanics.arms import Arms
 from workers.mechanics.drivers import Drivers
 from workers.mechanics.element import Elasticity, at_nodes, local_rows, slot_shapes
 from workers.mechanics.end_springs import EndSprings
@@ -212,6 +213,10 @@ class Mesh:
     @cached_property
     def strands(self) -> Strands:
         return Strands(self.structure, self.shapes, self.slot_rows)
+
+    @cached_property
+    def arms(self) -> Arms:
+        return Arms(self.structure)
 
     @cached_property
     def chords(self) -> Sparse:

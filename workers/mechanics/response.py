@@ -28,7 +28,8 @@ class Response:
     d: Floats  #: (cases, rows) elastic deformations
     #: What the design has, but this response is without: member i, or as members + j the support of node j.
     lost: int = -1
-    #: (cases, 2m, terms) the geometric shears h of `workers.mechanics.legendre`; None in first order
+    #: (cases, s, terms) the geometric shears h of `workers.mechanics.legendre`; None in first order.
+    #: The members' 2m strands are followed by those of any rigid arms.
     shears: Floats | None = None
 
     @property
@@ -83,7 +84,9 @@ class Response:
         """`Functionals.on_h`, from `weights` (r, ..., terms) on the shears of `strands` (r, ...)."""
         terms = self.mesh.strands.terms
         return sparse_rows(
-            terms * strands[..., None] + np.arange(terms), weights, 2 * len(self.present) * terms
+            terms * strands[..., None] + np.arange(terms),
+            weights,
+            2 * (len(self.present) + len(self.mesh.arms)) * terms,
         )
 
     @cached_property
@@ -108,7 +111,9 @@ class Response:
         np.add.at(forces.swapaxes(0, 1), mesh.row_member, of_rows.swapaxes(0, 1))
         if self.shears is not None:
             strands = mesh.strands
-            of_chords = (self.shears[:, :, 0] * strands.lengths)[:, :, None, None] * strands.chord_rows()
+            of_chords = (self.shears[:, : len(strands.lengths), 0] * strands.lengths)[
+                :, :, None, None
+            ] * strands.chord_rows()
             forces += of_chords[:, 0::2] + of_chords[:, 1::2]
         return forces
 
@@ -120,6 +125,8 @@ class Response:
         """The reactions (cases, N, 6) that supports and springs put on the structure, in global axes."""
         mesh = self.mesh
         unbalanced = self._on_nodes(self.end_forces()) - self.loading.cases.nodal
+        if self.shears is not None and len(mesh.arms):
+            unbalanced += self.shears[:, 2 * len(self.present) :, 0] * mesh.arms.lengths @ mesh.arms.chords
         springs = np.zeros(unbalanced.shape)
         springs[:, mesh.ground] = -self.q[:, mesh.ground_rows]
         is_fixed = np.isinf(mesh.supports(self.variant.design))

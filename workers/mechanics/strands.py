@@ -9,12 +9,16 @@ import numpy as np
 from workers.arrays import Floats, Ints, Numbers
 from workers.mechanics.element import PLANES, Elasticity
 from workers.mechanics.legendre import MOMENTS, POWERS, TERMS
-from workers.structure import Structure
+from workers.structure import Property, Structure
 
 #: A direction with a smaller share in the active freedoms lies across a plane model.
 _NEGLIGIBLE = 1e-12
 
 _ANTISYMMETRIC_SLOTS = [3, 5]
+
+#: What resists bending, and shear, in each plane.
+INERTIAS = [Property.IY, Property.IZ]
+SHEAR_AREAS = [Property.AZ, Property.AY]
 
 
 class Strands:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
+import scipy.sparse as sp
 
 from workers.analysis import Analysis
 from workers.arrays import Floats, Ints
@@ -13,7 +14,6 @@ from workers.geometric.beam_columns import BeamColumns
 from workers.geometric.buckling_modes import BucklingModes, lowest_modes
 from workers.geometric.rates import StrandRates
 from workers.linalg.products import times
-from workers.mechanics.functionals import sparse_rows
 from workers.metrics.metric import Locations, Metric
 from workers.sensitivity import Sensitivity
 
@@ -118,7 +118,7 @@ class BucklingFactor(Metric):
             by_pair = -rates.of_flexibility(mode, mode)
             by_pair += factors[:, None] * rates.of_axial_loads(response.loading.cases.mix[case], t, t)
             per_force = (t * t * slopes.norms).reshape(len(at), -1, 2 * slopes.terms).sum(axis=2)
-            on_q = sparse_rows(self.mesh.slot_rows[:, 0], per_force * factors[:, None], slopes.row_count)
+            on_q = sp.csr_array(times(slopes.stretches, per_force * factors[:, None]))
             relative = sensitivity.of_linear(response, response.functionals(case, on_q=on_q))
             relative += (stiffening @ (d * d * weights / np.where(elastic > 0, elastic, np.inf)).T).T
             gradient[at] = factors[:, None] * (relative + by_pair @ sensitivity.by_direction)
@@ -135,7 +135,10 @@ class BucklingFactor(Metric):
         """For modes with slopes t of the case at `place`, the members that drive them the most."""
         work = t * self._axial(analysis).take(np.array([place])).times(t) * self.beams(analysis).slopes.norms
         return np.asarray(
-            work.reshape(len(t), len(self.mesh.shapes), 2 * t.shape[2]).sum(axis=2).argmin(axis=1)
+            work[:, : 2 * len(self.mesh.shapes)]
+            .reshape(len(t), len(self.mesh.shapes), 2 * t.shape[2])
+            .sum(axis=2)
+            .argmin(axis=1)
         )
 
     def _asked(

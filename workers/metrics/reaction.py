@@ -59,7 +59,9 @@ class Reaction(Metric):
         on_nodes, on_q = self._influence(response, self._components[item], units)
         on_h = None
         if response.shears is not None:  # The P-Δ shears are part of the members' end forces.
-            on_chords = on_nodes @ self.mesh.chords.T @ sp.diags_array(self.mesh.strands.lengths)
+            mesh = self.mesh
+            lengths = sp.diags_array(np.append(mesh.strands.lengths, mesh.arms.lengths))
+            on_chords = on_nodes @ sp.vstack([mesh.chords, mesh.arms.chords]).T @ lengths
             on_h = compact(sp.kron(on_chords, np.eye(1, response.shears.shape[2])))
         gradient = sensitivity.of_linear(response, response.functionals(case, on_q=on_q, on_h=on_h))
         if self.bench.cases.mix.any():

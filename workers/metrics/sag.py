@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from workers.arrays import Floats, Ints
 from workers.complex_step import slope
 from workers.linalg.polynomials import evaluate, longest
-from workers.mechanics.deflected_shape import DeflectedShape
+from workers.mechanics.deflected_shape import Bow, DeflectedShape
 from workers.mechanics.functionals import Functionals, sparse_rows
 from workers.mechanics.response import Response
 from workers.mechanics.spans.chords import SpanChords
@@ -88,15 +88,13 @@ class Sag:
         compliances = strands.compliances(members, response.properties[members])
         bending, shear = (crests.weights[..., None] * each[..., None] for each in compliances)
         xi = crests.xi[:, None, None]
-        on_slots = bending * evaluate(self._shape.of_slots[members], xi)
-        on_q = sparse_rows(strands.rows[own], on_slots, response.d.shape[1])
-        on_h = None
-        if response.shears is not None:
-            bows = self._shape.of_shears
-            on_terms = bending * evaluate(bows.bending[members], xi) + shear * evaluate(
-                bows.shear[members], xi
-            )
-            on_h = response.on_shears(own, on_terms)
+        segments = self._segments[crests.segment]
+
+        def weighed(bow: Bow) -> Floats:
+            return bending * evaluate(bow.bending[segments], xi) + shear * evaluate(bow.shear[segments], xi)
+
+        on_q = sparse_rows(strands.rows[own], weighed(self._shape.of_slots), response.d.shape[1])
+        on_h = None if response.shears is None else response.on_shears(own, weighed(self._shape.of_shears))
         on_chords = sp.csr_array((len(members), len(strands.lengths)))
         for number, chords in enumerate(self._chords):
             place, other, weights = chords.weights(own.ravel(), crests.xi.repeat(2))

@@ -22,6 +22,8 @@ _POINTS, _WEIGHTS = legendre.leggauss(4)
 #: Gauss's rule on (0, 1), for each piece.
 POINTS = (_POINTS + 1) / 2
 WEIGHTS = _WEIGHTS / 2
+#: The parabola through Gauss's three points stands for the reciprocal of a ratio on one piece.
+_FITTED_AT = (legendre.leggauss(3)[0] + 1) / 2
 #: A stiffness changes by about this share along one piece, and Gauss's rule then errs by 1e-9.
 _CHANGE = 0.2
 _MOST_PIECES = 64
@@ -58,6 +60,26 @@ class Tapers(ReadOnly):
         counts = np.ceil(np.abs(rates).max(axis=(1, 2)) / _CHANGE).clip(1, _MOST_PIECES).astype(np.int64)
         stretch, spans = evenly_cut(self.span, counts)
         return self.member[stretch], spans
+
+    def divided(self, polynomials: Floats, member: Ints, span: Floats, columns: list[Property]) -> Floats:
+        """Polynomials (g, ..., c, width) in ξ, over the ratios of c properties. They become two wider.
+
+        Each is on a segment, with its `member` and `span`, that lies within one of the `pieces`.
+        """
+        reciprocals = np.tile([1.0, 0, 0], (len(member), len(columns), 1))
+        own = np.flatnonzero(np.isin(member, self.member))
+        members, spans = self.pieces
+        piece = (
+            np.searchsorted(2 * members + spans[:, 0], 2 * member[own] + span[own].mean(axis=1), "right") - 1
+        )
+        xi = places_on(spans[piece], _FITTED_AT)
+        values = 1 / self.at(member[own], xi)[..., columns]
+        reciprocals[own] = np.linalg.solve(xi[..., None] ** np.arange(3), values).mT
+        reciprocals = reciprocals.reshape(len(member), *[1] * (polynomials.ndim - 3), len(columns), 3)
+        product = np.zeros((len(member), *polynomials.shape[1:-2], len(columns), polynomials.shape[-1] + 2))
+        for power in range(3):
+            product[..., power : power + polynomials.shape[-1]] += reciprocals[..., power, None] * polynomials
+        return product
 
     def means(self, count: int) -> Floats:
         """(m,) the mean ratio of the area that has mass, for all `count` members."""

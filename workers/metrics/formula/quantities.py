@@ -40,6 +40,11 @@ def named_forces(forces: Floats) -> dict[str, Floats]:
 def lacking(context: GoalContext, names: frozenset[str]) -> str | None:
     """What the model does not give of the quantities `names`, in words."""
     members = context.model.structure.members
+    if (tapers := context.model.structure.tapers) and (varying := sorted(names & {*_PROPERTIES, "r"})):
+        for row in np.intersect1d(context.members, tapers.member):
+            return (
+                f"one {varying[0]} for member {members.ids[row]!r}, which has a taper; leave that member out"
+            )
     if "fy" in names:
         for row in context.members[np.isnan(members.yield_strength[context.members])]:
             material = context.model.document["members"][members.ids[row]]["material"]
