@@ -27,9 +27,17 @@ def test_a_design_is_the_model_that_it_exports():
     document["mass_source"] = {"load_cases": {"own": 0.5}}
     document["load_cases"]["own"] = {"self_weight": True}
     document["members"]["m0"] |= {"material": "alloy", "modifiers": {"mass": 2, "weight": 1.5}}
-    variables = {"grade": {"material": BOTH, "each": True}, "profile": {"section": ["tube", "box"]}}
+    plain = (one for one in document["members"].values() if one["type"] == "beam" and "releases" not in one)
+    next(plain).update(section="box", taper={"start": "haunch", "span": [0, 0.3]})
+    document["sections"] = models.SECTIONS | {"haunch": models.SECTIONS["box"] | {"h": 0.3}}
+    document["second_order"] = ["one"]
+    variables = {
+        "grade": {"material": BOTH, "each": True},
+        "profile": {"members": ["m0"], "section": ["tube", "box"]},
+    }
     names = "stress", "displacement", "buckling", "frequency", "cost", "carbon", "reaction"
     goals = {f"the_{name}": {"metric": name} for name in names}
+    goals["grades"] = {"metric": "formula", "formula": "fy / E * mass", "over": "sum"}
     study = models.study(document, variables, goals)
     evaluator = Evaluator(study.problem, Solvers("woodbury"))
     for x in models.random_designs(study.problem, 0, 2):

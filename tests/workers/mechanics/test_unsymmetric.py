@@ -104,6 +104,13 @@ def test_an_angle_buckles_and_vibrates_about_its_weak_principal_axis():
     ratio = Evaluator(problem, Solvers()).score(problem.start).values[1]
     assert ratio == pytest.approx(1e4 * L**2 / (np.pi**2 * E * least))
 
+    post = beam(ANGLE, {"nodal": {"1": [-1e4, 0, 0]}})
+    problem = models.study(
+        post, {"x": {"section": ["own"]}}, {"all": {"metric": "buckling_factor", "min": 1}}
+    ).problem
+    factor = Evaluator(problem).score(problem.start).values[1]
+    assert factor == pytest.approx(1 / (4 * ratio), rel=1e-3)
+
     model = models.model_from_document(beam(ANGLE, {}, divisions=6))
     first = 1.875104**2 / (2 * np.pi * L**2) * np.sqrt(E * least / (7850 * area))
     assert analyze(model, modes=1).frequencies[0] == pytest.approx(first, rel=1e-4)
