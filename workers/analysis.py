@@ -19,7 +19,7 @@ from workers.mechanics.response import Response
 from workers.modal.engine import Vibration
 from workers.modal.pencil import Modes, Pencil
 from workers.problem import Problem, Solvers
-from workers.problem.design import Design, DesignSpace
+from workers.problem.design import Design, DesignSpace, Scope
 from workers.reanalysis.costs import Demand
 from workers.reanalysis.engine import Reanalysis
 from workers.reanalysis.one_way import OneWayAnalysis
@@ -86,6 +86,26 @@ class Workbench(Memo):
         self._start = start
         self._memo = {}
 
+    def with_scope(self, scope: Scope, start: Design, cases: tuple[int, ...]) -> "Workbench":
+        """A workbench of its own for some cases, on which designs can change more than the variables do."""
+        bench = Workbench.__new__(Workbench)
+        bench._adopt(self)
+        bench._cases = np.unique(cases)
+        bench._demand = Demand(len(to_solve(self.problem.structure.loads, bench._cases)))
+        bench._moved = {}
+        bench._drawn_mesh = Mesh(self.problem.structure, scope)
+        bench._set_up(bench._drawn_mesh, start)
+        return bench
+
+    def _adopt(self, other: "Workbench") -> None:
+        self.problem = other.problem
+        self.solvers = other.solvers
+        self.statics = other.statics
+        self.space = other.space
+        self.mode_count = other.mode_count
+        self._cases = other._cases
+        self._demand = other._demand
+
     def for_design(self, design: Design) -> "Workbench":
         """The workbench with the design's materials and geometry. A degenerate one is an `AnalysisError`."""
         own = self.mesh.structure.nodes.coordinates
@@ -140,13 +160,7 @@ class _MovedWorkbench(Workbench):
     def __init__(self, drawn: Workbench, start: Design) -> None:
         self._drawn = drawn
         self._drawn_mesh = drawn.mesh
-        self.problem = drawn.problem
-        self.solvers = drawn.solvers
-        self.statics = drawn.statics
-        self.space = drawn.space
-        self.mode_count = drawn.mode_count
-        self._cases = drawn._cases
-        self._demand = drawn._demand
+        self._adopt(drawn)
         structure = drawn.space.structure(start)
         if structure.panels and not start.present.all():
             structure = spread(structure, structure.panels, drawn.mesh.present(start))

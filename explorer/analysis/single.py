@@ -65,7 +65,7 @@ def analyze(model: ModelSource, modes: int = 0, eigensolver: str = "auto") -> Re
         count = len(members.ids)
         columns = shown_freedoms(model)
         shares = redundancy.diagonal(solver, np.arange(len(mesh.row_member)))
-        outcomes = CriticalMembers(goal, bench).verdict(analysis).outcomes
+        outcomes = CriticalMembers(goal, bench).first_order_verdict(analysis).outcomes
         is_needed = blocks_of(analysis, np.arange(count)).is_singular & ~members.is_beam
         shares[is_needed[mesh.row_member]] = 0  # Whatever else is rounding.
         supported = (structure.nodes.supports[:, structure.active] > 0).any(axis=1)

@@ -241,6 +241,8 @@ class Loading:
         """f, (cases, n)"""
         forces = self.cases.forces.copy()
         forces[:, self.cases.changing] += self.extra_forces
+        if self.variant.further_loads is not None:
+            forces += self.variant.further_loads[self.cases.cases]
         return forces
 
     @cached_property

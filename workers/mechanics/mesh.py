@@ -40,6 +40,8 @@ class Variant:
     design: Design
     stiffness: Floats  #: c, over `System.varying`
     grounded: Flags  #: over the varying ground rows: a real support or spring, not an idle freedom
+    #: (all the model's cases, n) loads that act on this variant alone, and do not superpose
+    further_loads: Floats | None = None
 
 
 class Mesh:

@@ -13,16 +13,15 @@ from workers.arrays import Flags, Floats, Ints
 from workers.linalg.products import compact, times
 from workers.mechanics.response import Response
 from workers.metrics.loss_gradient import LossRates, state_blocks
-from workers.metrics.loss_metric import InnerAfterLoss, blocks_of, geometric_outcomes
+from workers.metrics.loss_reanalysed import ReanalysedLoss
 from workers.metrics.metric import Locations, StaticMetric
 from workers.metrics.movement import Displacement
 from workers.reanalysis.solver import BLOCK
-from workers.robustness.critical import Outcome, Verdict, left_limp
+from workers.reanalysis.statics import LINEAR
+from workers.robustness.critical import Verdict
 from workers.robustness.loss import Losses
 from workers.sensitivity import Functionals, Sensitivity
 
-#: Beyond this many pieces, each loss and case keeps only its worst.
-_MOST_PIECES = 200_000
 #: The adjoints of the readings may take so many blocks of memory.
 _ADJOINT_BLOCKS = 4
 
@@ -39,8 +38,8 @@ class DamagedStates:
     like: Response
 
 
-class AfterLoss(InnerAfterLoss):
-    """A static metric after any one loss. The pieces are (loss, case, item of the inner metric)."""
+class AfterLoss(ReanalysedLoss):
+    """A static metric after any one loss, which needs no analysis of its own where the response is linear."""
 
     inner_kind: ClassVar[type[StaticMetric]]
 
@@ -61,84 +60,58 @@ class AfterLoss(InnerAfterLoss):
     def inner(self) -> StaticMetric:
         return self.inner_kind(self.goal, self.bench)
 
+    @property
+    def items(self) -> int:
+        return self.inner.items
+
+    @cached_property
+    def updates(self) -> bool:
+        """Whether the losses superpose on the intact response. Otherwise each is analysed by itself."""
+        structure = self.structure
+        moves_loads = (
+            structure.panels and np.isin(self.losable, np.flatnonzero(structure.panels.may_carry)).any()
+        )
+        is_second_order = structure.loads.second_order[list(self.goal.cases)].any()
+        return self.bench.statics is LINEAR and not is_second_order and not moves_loads
+
     def losses(self, analysis: Analysis) -> Losses:
-        blocks = blocks_of(analysis, self.losable)
-        key = Losses, blocks, self.loads_stay
-        return analysis.once(key, lambda: Losses(blocks, analysis.response, loads_stay=self.loads_stay))
+        return self.linear_losses(analysis)[0]
 
     def verdict(self, analysis: Analysis) -> Verdict:
-        return analysis.once((Verdict, self), lambda: self._judge(analysis))
+        if not self.updates:
+            return super().verdict(analysis)
+        return analysis.once((Verdict, self), lambda: self.first_order_verdict(analysis))
 
-    def compute(self, analysis: Analysis) -> Floats:
-        verdict = self.verdict(analysis)
-        pieces = np.zeros(self._shape)
-        if len(verdict.critical):
-            return np.full(pieces.size, np.inf)
-        cases = len(self.inner.cases)
-        if not len(verdict.lost):
-            pieces[:] = self._kept(self.inner.pieces(analysis).reshape(cases, -1))
-            return pieces.ravel()
+    def after_losses(self, analysis: Analysis) -> Floats:
+        if not self.updates:
+            return super().after_losses(analysis)
+        pieces = np.zeros(self.shape)
         for states in self._every_state(analysis):
             values = self.reduce(analysis, states)
             self.observe(analysis, states, values)
-            at = np.searchsorted(self.losable, states.lost[::cases])
-            pieces[at] = self._kept(values).reshape(len(at), *self._shape[1:])
-        return pieces.ravel()
+            at = np.searchsorted(self.losable, states.lost[:: self.shape[1]])
+            pieces[at] = self.kept(values).reshape(len(at), *self.shape[1:])
+        return pieces
 
-    def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
-        """The derivatives of the inner metric's pieces on the damaged structures, all in a few blocks."""
+    def gradient_after_losses(self, sensitivity: Sensitivity, which: Ints) -> Floats:
+        if not self.updates:
+            return super().gradient_after_losses(sensitivity, which)
         analysis = sensitivity.analysis
-        losses = self.losses(analysis)
-        if not len(losses.blocks.lost):
-            return self.inner.gradient(sensitivity, self._of_intact(analysis, which))
-        rates = LossRates(sensitivity, losses, self.dynamic_factor)
+        rates = LossRates(sensitivity, self.losses(analysis), self.dynamic_factor)
         gradient = np.zeros((len(which), sensitivity.count))
         for at, states, change, state, item in self._states_of(analysis, which, rates.width):
             functionals, own = self.linearised(sensitivity, states, state, item)
             gradient[at] = rates.in_states(states.places, change, state, functionals) + own
         return gradient
 
-    def clusters(self, which: Ints) -> Ints:
-        return which // self._shape[2]
-
-    def locate(self, analysis: Analysis, which: Ints) -> Locations:
-        verdict = self.verdict(analysis)
-        if not len(verdict.lost):
-            return self.inner.locate(analysis, self._of_intact(analysis, which))
-        lost, case, items = (np.array(index) for index in np.unravel_index(which, self._shape))
-        if len(verdict.critical):
-            return Locations(lost=np.full(len(which), verdict.critical[0]))
-        if self._shape[2] < self.inner.items:
+    def locate_after_losses(self, analysis: Analysis, which: Ints) -> Locations:
+        if not self.updates:
+            return super().locate_after_losses(analysis, which)
+        items = which % self.shape[2]
+        if self.shape[2] < self.items:
             for at, _, _, _, item in self._states_of(analysis, which, len(analysis.solver.weights)):
                 items[at] = item
-        places = self.inner.locate_items(items)
-        return Locations(places.members, places.nodes, np.array(self.goal.cases)[case], self.losable[lost])
-
-    def _judge(self, analysis: Analysis) -> Verdict:
-        blocks = blocks_of(analysis, self.losable)
-        outcomes = geometric_outcomes(analysis, blocks, loads_stay=self.loads_stay)
-        limp = left_limp(
-            blocks, outcomes == Outcome.SURVIVES, lambda: (self.losses(analysis), self.inner.cases)
-        )
-        outcomes[limp] = Outcome.NO_STIFFNESS
-        return Verdict(blocks.lost, outcomes)
-
-    @cached_property
-    def _shape(self) -> tuple[int, int, int]:
-        losses = len(self.losable)
-        cases = len(self.inner.cases)
-        items = self.inner.items
-        return losses, cases, items if losses * cases * items <= _MOST_PIECES else 1
-
-    def _kept(self, values: Floats) -> Floats:
-        return values if values.shape[1] == self._shape[2] else values.max(axis=1, keepdims=True, initial=0)
-
-    def _of_intact(self, analysis: Analysis, which: Ints) -> Ints:
-        """The inner metric's pieces that some pieces stand for, in a design with nothing to lose."""
-        _, case, item = np.unravel_index(which, self._shape)
-        if self._shape[2] < self.inner.items:
-            item = self.inner.pieces(analysis).reshape(self._shape[1], -1).argmax(axis=1)[case]
-        return np.asarray(case * self.inner.items + item)
+        return self.inner.locate_items(items)
 
     def _states_of(
         self, analysis: Analysis, which: Ints, width: int
@@ -149,13 +122,13 @@ class AfterLoss(InnerAfterLoss):
         """
         inner, losses = self.inner, self.losses(analysis)
         blocks = losses.blocks
-        lost, case, kept = np.unravel_index(which, self._shape)
+        lost, case, kept = np.unravel_index(which, self.shape)
         suffered = np.flatnonzero(np.isin(self.losable[lost], blocks.lost))
         places = np.searchsorted(blocks.lost, self.losable[lost[suffered]])
         alone = np.where(self._is_special(losses)[places], places, -1)
         for group in np.unique(alone).tolist():
             at, own = suffered[alone == group], places[alone == group]
-            like = analysis.response if group < 0 else losses.after(group, self.dynamic_factor)
+            like = losses.intact if group < 0 else losses.after(group, self.dynamic_factor)
             known = inner.readings(like)
             for pairs, first, state in state_blocks(
                 losses, own, inner.cases[case[at]], max(width, known.shape[1])
@@ -167,7 +140,7 @@ class AfterLoss(InnerAfterLoss):
                     readings += self.dynamic_factor * times(compact(inner.influence(like)), moved)
                 states = DamagedStates(own[first], blocks.lost[own[first]], cases, readings, like)
                 item = kept[at[pairs]]
-                if self._shape[2] < inner.items:
+                if self.shape[2] < inner.items:
                     item = self.reduce(analysis, states).argmax(axis=1)[state]
                 yield at[pairs], states, change, state, item
 
@@ -178,7 +151,7 @@ class AfterLoss(InnerAfterLoss):
     def _every_state(self, analysis: Analysis) -> Iterator[DamagedStates]:
         """Every loss in every case, in blocks of whole losses."""
         inner, losses = self.inner, self.losses(analysis)
-        response, lost = analysis.response, losses.blocks.lost
+        response, lost = losses.intact, losses.blocks.lost
         count = len(inner.cases)
         special = self._is_special(losses)
         for place in np.flatnonzero(special).tolist():

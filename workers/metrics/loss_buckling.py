@@ -55,7 +55,7 @@ class LossBuckling(SegmentsAfterLoss):
 
     def reduce(self, analysis: Analysis, states: DamagedStates) -> Floats:
         design, members = analysis.design, self.stress.segments.members
-        lengths, sections = self._lengths(analysis), analysis.response.properties
+        lengths, sections = self._lengths(analysis), analysis.first_order.properties
         forces = self.stress.reduce(design, states.readings, states.cases, states.lost)
         values = forces * self.inner.per_force(members, lengths.intact[members], sections[members])
         state, change = _matches(states.lost, lengths.lost)
@@ -71,20 +71,20 @@ class LossBuckling(SegmentsAfterLoss):
     ) -> tuple[Functionals, Floats]:
         analysis = sensitivity.analysis
         found = self.sections_in(analysis, states, state, item)
-        members, sections = found.members, analysis.response.properties[found.members]
+        members, sections = found.members, analysis.first_order.properties[found.members]
         lengths = self._lengths(analysis).after(states.lost[state], members)
         per_force = self.inner.per_force(members, lengths, sections)
         rates = self.stress.own_rates(sensitivity, found) * per_force[:, None]
 
         axial = found.forces[:, 0] + found.weight_forces[:, 0] * sections[:, Property.A_NOMINAL]
-        remains = (members != states.lost[state]) & analysis.response.present[members]
+        remains = (members != states.lost[state]) & analysis.first_order.present[members]
         at, pair = sensitivity.pairs_of(members)
         own = slope(self.inner.per_force(members[at], lengths[at], sensitivity.properties[pair]))
         np.add.at(
             rates, (at, sensitivity.directions.direction[pair]), (np.maximum(-axial, 0) * remains)[at] * own
         )
 
-        forces = self.stress.functionals(found, analysis.response, states.cases[state])
+        forces = self.stress.functionals(found, analysis.first_order, states.cases[state])
         on_u, on_q = (
             None if part is None else scaled_rows(part, np.arange(len(item)), per_force)
             for part in (forces.on_u, forces.on_q)
@@ -93,7 +93,7 @@ class LossBuckling(SegmentsAfterLoss):
 
     def frozen(self, analysis: Analysis, worst: FrozenLosses) -> Demands:
         lengths = self._lengths(analysis).after(worst.lost, worst.members)
-        sections = analysis.response.properties[worst.members]
+        sections = analysis.first_order.properties[worst.members]
         worst.values = worst.values / self.inner.per_force(worst.members, lengths, sections).real
         return EulerDemands(self.inner, analysis.design, worst, lengths)
 

@@ -6,11 +6,13 @@ import numpy as np
 
 from workers.analysis import Analysis
 from workers.arrays import Floats, Ints
+from workers.errors import Mechanism
 from workers.mechanics.loading import Cases
-from workers.metrics.loss_metric import LossMetric, blocks_of, geometric_outcomes
+from workers.metrics.damaged import Damaged, damage_bench
+from workers.metrics.loss_metric import LossMetric, blocks_of
 from workers.metrics.metric import Count
 from workers.reanalysis.statics import LINEAR
-from workers.robustness.critical import Outcome, Verdict, left_limp
+from workers.robustness.critical import Outcome, Verdict
 from workers.robustness.loss import Losses
 
 
@@ -31,17 +33,28 @@ class CriticalMembers(LossMetric, Count):
     def verdict(self, analysis: Analysis) -> Verdict:
         return analysis.once((Verdict, self), lambda: self._judge(analysis))
 
-    def _judge(self, analysis: Analysis) -> Verdict:
-        blocks = blocks_of(analysis, self.losable)
-        outcomes = geometric_outcomes(analysis, blocks)
-
-        def in_every_case() -> tuple[Losses, Ints]:
+    def linear_losses(self, analysis: Analysis) -> tuple[Losses, Ints]:
+        def losses() -> Losses:
             intact = LINEAR.respond(self.bench.engine, analysis.solver, self._cases.loading(analysis.variant))
-            return Losses(blocks, intact), np.arange(len(self._cases.cases))
+            return Losses(blocks_of(analysis, self.losable), intact)
 
-        if self.structure.loads.names:
-            outcomes[left_limp(blocks, outcomes == Outcome.SURVIVES, in_every_case)] = Outcome.NO_STIFFNESS
-        return Verdict(blocks.lost, outcomes)
+        return analysis.once((Losses, self), losses), np.arange(len(self._cases.cases))
+
+    def _judge(self, analysis: Analysis) -> Verdict:
+        """Only an analysis of each damaged structure shows whether it buckles in a second-order case."""
+        verdict = self.first_order_verdict(analysis)
+        loads = self.structure.loads
+        if not loads.second_order.any() or not loads.second_order[self._cases.cases].any():
+            return verdict
+        cases = tuple(case for case in self._cases.cases.tolist() if loads.second_order[case])
+        bench = damage_bench(analysis.drawn, self.losable, cases)
+        outcomes = verdict.outcomes.copy()
+        for place in np.flatnonzero(outcomes == Outcome.SURVIVES).tolist():
+            try:
+                Damaged(analysis, bench, int(verdict.lost[place])).analysis.response  # noqa: B018
+            except Mechanism as error:
+                outcomes[place] = Outcome.of(error)
+        return Verdict(verdict.lost, outcomes)
 
     @cached_property
     def _cases(self) -> Cases:

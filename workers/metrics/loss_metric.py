@@ -1,5 +1,6 @@
 """What all metrics of losses share: their options, and the verdict on each loss."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar
@@ -16,9 +17,12 @@ from workers.metrics.options import Option
 from workers.problem import Goal, Role
 from workers.problem.forms import Check, Checks, Entries
 from workers.problem.views import ModelView
+from workers.reanalysis.statics import LINEAR
 from workers.robustness.blocks import LossBlocks
-from workers.robustness.critical import outcomes_by_geometry
+from workers.robustness.critical import Outcome, Verdict, left_limp, outcomes_by_geometry
+from workers.robustness.loss import Losses
 from workers.robustness.lost import can_lose
+from workers.robustness.slack import outcomes_when_slack
 from workers.structure import Structure
 
 
@@ -67,12 +71,6 @@ def blocks_of(analysis: Analysis, lost: Ints) -> LossBlocks:
     )
 
 
-def geometric_outcomes(analysis: Analysis, blocks: LossBlocks, *, loads_stay: bool = False) -> Ints:
-    """A copy of `outcomes_by_geometry`, which the metrics of a design share."""
-    key = outcomes_by_geometry, blocks, loads_stay
-    return analysis.once(key, lambda: outcomes_by_geometry(blocks, loads_stay=loads_stay)).copy()
-
-
 class LossMetric(Metric):
     """A metric that takes away members or supports, one at a time."""
 
@@ -102,6 +100,28 @@ class LossMetric(Metric):
         """The numbers of the losses that some design may suffer, rising."""
         return np.arange(len(self.structure.members.ids)) if self.lose is None else self.lose
 
+    @property
+    def loads_stay(self) -> bool:
+        """Whether a lost member leaves its applied loads on its end nodes."""
+        return False
+
+    @abstractmethod
+    def linear_losses(self, analysis: Analysis) -> tuple[Losses, Ints]:
+        """The losses in first order with every member acting, and the places of the cases that count."""
+
+    def first_order_verdict(self, analysis: Analysis) -> Verdict:
+        """The verdict as far as updates give it, which is for all but buckling."""
+        blocks = blocks_of(analysis, self.losable)
+        key = outcomes_by_geometry, blocks, self.loads_stay
+        outcomes = analysis.once(key, lambda: outcomes_by_geometry(blocks, loads_stay=self.loads_stay)).copy()
+        if self.structure.loads.names:
+            is_limp = left_limp(blocks, outcomes == Outcome.SURVIVES, lambda: self.linear_losses(analysis))
+            outcomes[is_limp] = Outcome.NO_STIFFNESS
+            if self.structure.members.acts.any():
+                losses, cases = self.linear_losses(analysis)
+                outcomes += outcomes_when_slack(losses, outcomes == Outcome.SURVIVES, cases)
+        return Verdict(blocks.lost, outcomes)
+
 
 class InnerAfterLoss(LossMetric):
     """An inner metric after any one loss. It takes that metric's options, and has its needs."""
@@ -124,6 +144,10 @@ class InnerAfterLoss(LossMetric):
     @classmethod
     def validate(cls, context: GoalContext) -> None:
         cls.inner_kind.validate(context)
+        if cls.member_loads.of(context.goal) == "stay" and context.model.structure.panels:
+            raise Invalid(
+                "does not go with panels, which spread their loads anew by themselves", "member_loads"
+            )
         super().validate(context)
 
     @classmethod
@@ -133,3 +157,15 @@ class InnerAfterLoss(LossMetric):
     @property
     def loads_stay(self) -> bool:
         return self.member_loads == "stay"
+
+    def linear_losses(self, analysis: Analysis) -> tuple[Losses, Ints]:
+        bench, blocks = self.bench, blocks_of(analysis, self.losable)
+
+        def losses() -> Losses:
+            if bench.statics is LINEAR:
+                return Losses(blocks, analysis.first_order, loads_stay=self.loads_stay)
+            intact = LINEAR.respond(bench.engine, analysis.solver, bench.cases.loading(analysis.variant))
+            return Losses(blocks, intact, loads_stay=self.loads_stay)
+
+        cases = np.searchsorted(bench.cases.cases, self.goal.cases)
+        return analysis.once((Losses, blocks, self.loads_stay), losses), cases

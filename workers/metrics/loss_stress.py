@@ -10,7 +10,8 @@ from workers.analysis import Analysis
 from workers.arrays import Floats, Ints
 from workers.metrics.loss import AfterLoss, DamagedStates
 from workers.metrics.loss_gradient import LossRates
-from workers.metrics.member_check import Demands, MemberCheck
+from workers.metrics.loss_reanalysed import ReanalysedCheck
+from workers.metrics.member_check import Demands
 from workers.metrics.segments import CriticalSections
 from workers.metrics.stress import Stress
 from workers.problem.variables import Candidates
@@ -27,7 +28,7 @@ class _Envelope:
     forces: Floats  #: (g, slots)
 
 
-class SegmentsAfterLoss(AfterLoss, MemberCheck):
+class SegmentsAfterLoss(AfterLoss, ReanalysedCheck):
     """A check after any one loss, whose items and readings are those of a `Stress`."""
 
     @property
@@ -58,10 +59,12 @@ class SegmentsAfterLoss(AfterLoss, MemberCheck):
         envelope.forces[item] = states.readings[state[:, None], self.stress.segments.rows[item]]
 
     def demands(self, analysis: Analysis, retained: Ints) -> Demands:
+        if not self.updates:
+            return super().demands(analysis, retained)
         self.pieces(analysis)
         envelope = self._envelope(analysis)
         if (envelope.place < 0).all():
-            return self.inner.demands(analysis, retained[:0])
+            return self.intact_demands(analysis)
         return self.frozen(analysis, FrozenLosses(self, analysis, envelope))
 
     def _envelope(self, analysis: Analysis) -> _Envelope:
@@ -129,7 +132,9 @@ class LossStress(SegmentsAfterLoss):
         self, sensitivity: Sensitivity, states: DamagedStates, state: Ints, item: Ints
     ) -> tuple[Functionals, Floats]:
         sections = self.sections_in(sensitivity.analysis, states, state, item)
-        functionals = self.stress.functionals(sections, sensitivity.analysis.response, states.cases[state])
+        functionals = self.stress.functionals(
+            sections, self.losses(sensitivity.analysis).intact, states.cases[state]
+        )
         return functionals, self.stress.own_rates(sensitivity, sections)
 
     def frozen(self, analysis: Analysis, worst: FrozenLosses) -> Demands:

@@ -49,14 +49,20 @@ class Reaction(Metric):
         return np.asarray(np.linalg.norm(self._vectors(analysis), axis=1))
 
     def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
-        """A reaction balances the members' forces q and the loads at its node, and both can change."""
         analysis = sensitivity.analysis
-        response = analysis.response
         case, item = np.divmod(which, len(self._components))
         case = self._cases[case]
         sizes = self.pieces(analysis)[which, None]
         units = self._vectors(analysis)[which] / np.where(sizes > 0, sizes, np.inf)
-        on_nodes, on_q = self._influence(response, self._components[item], units)
+        return self.rates(sensitivity, case, self._components[item], units)
+
+    def rates(self, sensitivity: Sensitivity, case: Ints, places: Ints, weights: Floats) -> Floats:
+        """The derivatives of r sums of the reactions at `places` (r, w) in a nodal vector, with `weights`.
+
+        A reaction balances the members' forces q and the loads at its node, and both can change.
+        """
+        response = sensitivity.analysis.response
+        on_nodes, on_q = self._influence(response, places, weights)
         on_h = None
         if response.shears is not None:  # The P-Δ shears are part of the members' end forces.
             mesh = self.mesh

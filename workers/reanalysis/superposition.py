@@ -12,6 +12,8 @@ _CANCELLED = 1e-2
 
 def superposed(solver: Solver, loading: Loading) -> tuple[Floats, Floats]:
     """As `Solver.statics`, but through the load cases where they are fewer than the cases."""
+    if loading.variant.further_loads is not None:
+        return solver.equilibrium(loading.forces, loading.deformations)
     parts = loading.cases.parts
     if parts is None:
         return solver.statics(loading)

@@ -16,7 +16,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from workers.arrays import Flags, Floats, Ints, Sparse
-from workers.linalg.products import compact, scaled_rows
+from workers.linalg.products import compact, scaled_rows, times
 from workers.mechanics.mesh import Mesh, Variant
 from workers.reanalysis.solver import BLOCK, Solver
 from workers.robustness import redundancy
@@ -102,6 +102,16 @@ class LossBlocks:
         at = np.flatnonzero(self.holds >= 0)
         shape = self.holds.size, self.mesh.system.size
         return compact(sp.csr_array((np.ones(len(at)), (at, self.holds.flat[at])), shape=shape))
+
+    def forces(self, places: Ints, q: Floats, loads: Floats | None = None) -> Floats:
+        """F (len(places), slots, r) in the freed rows, in r states with forces q and `loads` (r, n)."""
+        rows, holds = self.rows[places], self.holds[places]
+        forces = np.zeros((*rows.shape, len(q)))
+        forces[rows >= 0] = q[:, rows[rows >= 0]].T
+        if len(held := holds[holds >= 0]):
+            resisted = times(self.mesh.system.transposed[held], q)
+            forces[holds >= 0] = (-resisted if loads is None else loads[:, held] - resisted).T
+        return forces
 
     def spread(self, places: Ints, values: Floats) -> Sparse:
         """Values (r, slots) on the slots of r losses, as (r, k · slots)."""

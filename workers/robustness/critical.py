@@ -7,6 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints
+from workers.errors import Collapse, Mechanism
 from workers.linalg.products import times
 from workers.mechanics.drivers import NEGLIGIBLE
 from workers.mechanics.hanging import IN_LINE
@@ -37,6 +38,11 @@ class Outcome(IntEnum):
     DROPS_LOAD = 2
     NO_STIFFNESS = 3
     NO_EQUILIBRIUM = 4
+
+    @classmethod
+    def of(cls, failure: Mechanism) -> "Outcome":
+        """The outcome of a loss whose analysis ends in this way."""
+        return cls.NO_EQUILIBRIUM if isinstance(failure, Collapse) else cls.MECHANISM
 
     @property
     def words(self) -> str:

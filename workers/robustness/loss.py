@@ -44,12 +44,7 @@ class Losses:
     def gaps(self, places: Ints, refined: Flags) -> Floats:
         """t (len(places), slots, cases) of some losses. Those that are `refined` get full precision."""
         blocks, intact = self.blocks, self.intact
-        rows, holds = blocks.rows[places], blocks.holds[places]
-        forces = np.zeros((*rows.shape, len(intact.u)))
-        forces[rows >= 0] = intact.q[:, rows[rows >= 0]].T
-        if len(held := holds[holds >= 0]):
-            resisted = times(blocks.mesh.system.transposed[held], intact.q)
-            forces[holds >= 0] = (intact.loading.forces[:, held] - resisted).T
+        forces = blocks.forces(places, intact.q, intact.loading.forces if blocks.is_support.any() else None)
         if self._own_loads is not None:
             forces -= self._forces_of_own_loads(self._own_loads, places, refined) @ self._mix.T
         return np.asarray(blocks.inverse(places) @ forces)

@@ -9,7 +9,7 @@ from explorer.model import model_from_document
 from tests import models
 from workers.analysis import Analysis
 from workers.evaluator import Evaluator
-from workers.metrics import loss
+from workers.metrics import loss_reanalysed
 from workers.problem import Solvers
 from workers.robustness import redundancy
 
@@ -110,7 +110,7 @@ def test_keeping_only_the_worst_piece_gives_the_same_value_and_gradient(monkeypa
     ).problem
     found = []
     for most in 10**6, 1:
-        monkeypatch.setattr(loss, "_MOST_PIECES", most)
+        monkeypatch.setattr(loss_reanalysed, "_MOST_PIECES", most)
         evaluator = Evaluator(problem)
         analysis, metric = Analysis(evaluator.bench, problem.start), evaluator.metrics[1]
         pieces = metric.pieces(analysis)

@@ -16,15 +16,14 @@ from workers.problem import Solvers
 from workers.robustness.lost import loss_name
 from workers.sensitivity import Sensitivity
 
-ANY_SIZE = {"size": {"members": ["m0"], "section": ["box"]}}
-
 
 def results(document):
     return analyze(model_from_document(document))
 
 
 def values(document, *goals):
-    problem = models.study(document, ANY_SIZE, {f"g{i}": goal for i, goal in enumerate(goals)}).problem
+    own = {"size": {"members": ["m0"], "section": [document["members"]["m0"]["section"]]}}
+    problem = models.study(document, own, {f"g{i}": goal for i, goal in enumerate(goals)}).problem
     score = Evaluator(problem).score(problem.start)
     assert score.status == "ok", score.reason
     return score.values[1:].tolist()
