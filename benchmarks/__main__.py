@@ -14,6 +14,7 @@ from benchmarks.machine import describe
 #: Each module and its heading.
 PARTS = {
     "whole_structures": "Whole structures",
+    "steel": "Design codes",
     "designs": "One design",
     "whole_run": "A whole run",
     "growth": "Growth and start-up",

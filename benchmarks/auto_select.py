@@ -8,10 +8,11 @@
 4. Price the movements with Lagrange multipliers, and let each group take its cheapest option.
 5. Close the move limits a little, and repeat.
 
-It ignores how the forces move when the stiffness does. It uses none of Loadpath's solvers or metrics.
+It ignores how the forces move when the stiffness does. It uses none of Loadpath's solvers or metrics, but
+for a design code's checks.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -19,9 +20,12 @@ import scipy.sparse as sp
 from benchmarks.movement_limits import ActiveSet, MovementLimit
 from benchmarks.scripted_frame import RESISTING, ScriptedFrame, State
 from benchmarks.separable import Separable
+from workers.analysis import Analysis, Workbench
 from workers.arrays import Flags, Floats, Ints
 from workers.metrics.buckling import Buckling
-from workers.problem import Goal, Problem
+from workers.metrics.utilisation import Utilisation
+from workers.problem import Goal, Problem, Solvers
+from workers.problem.variables import Candidates
 from workers.structure import Property
 
 #: The factor by which an area may change in the first step, and what is left of its logarithm after each.
@@ -48,17 +52,21 @@ def heaviest(problem: Problem) -> Floats:
 
 
 def auto_select(problem: Problem, start: Floats) -> Selection:
-    """The least mass under limits on stress, buckling, displacement and drift."""
+    """The least mass under limits on stress, buckling, utilisation, displacement and drift."""
     frame, groups = ScriptedFrame(problem.structure), _Groups(problem)
     limits = problem.goals[1:]
     on_members = [goal for goal in limits if goal.metric in ("stress", "buckling") and goal.members is None]
     movements = [MovementLimit(frame, goal) for goal in limits if goal.metric in ("displacement", "drift")]
-    if problem.goals[0].metric != "mass" or len(on_members) + len(movements) < len(limits):
-        raise ValueError("the loop minimises mass within stress, buckling, displacement and drift only")
+    codes = [goal for goal in limits if goal.metric == "utilisation"]
+    if problem.goals[0].metric != "mass" or len(on_members) + len(movements) + len(codes) < len(limits):
+        raise ValueError("the loop minimises mass within limits on members and on movement only")
+    checks = [Utilisation(goal, Workbench(replace(problem, goals=(goal,)), Solvers())) for goal in codes]
     chosen, best, least, seen = start.astype(int), start, np.inf, set()
     for analyses in range(1, MOST_ANALYSES + 1):
         state = frame.analyse(groups.sections(chosen))
         admissible = groups.admissible(frame, state, on_members)
+        for check in checks:
+            admissible &= groups.passing(check, chosen)
         mass = float(groups.masses[groups.each, chosen].sum())
         priced = [each.nearly_active(state, mass) for each in movements]
         feasible = admissible[groups.each, chosen].all() and all(each.worst <= 1 for each in priced)
@@ -135,6 +143,18 @@ class _Groups:
                     stresses = per_force[self._list[group], exists] @ own.reshape(-1, 3).T
                     admissible[group, exists] &= stresses.max(axis=1) <= goal.high
         return admissible
+
+    def passing(self, check: Utilisation, chosen: Ints) -> Flags:
+        """(groups, options): which options pass a code's checks under the present forces."""
+        demands = check.demands(Analysis(check.bench, chosen.astype(float)), chosen[:0])
+        owner = self.of_member[demands.members]
+        passing = self._exists.copy()
+        for number, sections in enumerate(self._table):
+            which = np.flatnonzero(self._list[owner] == number)
+            options = np.flatnonzero(self._exists[self._list == number][0])
+            ratios = demands.with_sections(which, Candidates(sections, options[None]))
+            np.logical_and.at(passing[:, : len(options)], owner[which], ratios <= check.goal.high)
+        return passing
 
     def allowed(self, admissible: Flags, chosen: Ints, move: float) -> Flags:
         """The admissible options within the move limit and the next heavier one; with none, the present."""

@@ -136,17 +136,22 @@ def _rows(designs: Any) -> list[Mapping[str, object]]:
     return rows
 
 
-def report(source: StoreSource | ModelSource, path: str | PathLike[str] | None = None) -> Path:
+def report(
+    source: StoreSource | ModelSource,
+    path: str | PathLike[str] | None = None,
+    *,
+    code: str | Mapping[str, Any] | None = None,
+) -> Path:
     """Write the HTML report on a store or a model, and give its path.
 
-    By default it goes into the store, or beside the model's file.
+    By default it goes into the store, or beside the model's file. `code` checks a model, as in `analyze`.
     """
     from explorer.report import write_report  # slow to import
     from explorer.report.sources import default_path, open_source
 
     opened = open_source(source)
     file = default_path(source, opened) if path is None else as_path("path", path)
-    write_report(opened, file)
+    write_report(opened, file, code)
     return file
 
 

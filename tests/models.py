@@ -8,7 +8,7 @@ import pytest
 from explorer.model import model_from_document
 from explorer.study import study_from_documents
 
-STEEL = {"E": 2.1e11, "nu": 0.3, "density": 7850, "alpha": 1.2e-5, "cost": 2.5, "carbon": 1.1}
+STEEL = {"E": 2.1e11, "nu": 0.3, "density": 7850, "fy": 3.55e8, "alpha": 1.2e-5, "cost": 2.5, "carbon": 1.1}
 SECTIONS = {
     "rod": {"shape": "circle", "d": 0.04},
     "tube": {"shape": "chs", "d": 0.12, "t": 0.008},
@@ -54,6 +54,13 @@ def study(model_document, variables, goals, **search):
         "search": search,
     }
     return study_from_documents(content, model_document)
+
+
+def plain_goal(name):
+    """A metric with no more than it requires."""
+    return {"metric": name} | (
+        {"code": "en1993", "stability": "none"} if name.endswith("utilisation") else {}
+    )
 
 
 def random_structure(seed, dimension=3, beams=0.5, size=7, loads=True):

@@ -34,7 +34,7 @@ LAYERS = {
         "mechanics",
         "reanalysis",
         "modal geometric robustness",
-        "analysis",
+        "analysis codes",
         "sensitivity",
         "eigensensitivity",
         "metrics",

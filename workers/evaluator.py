@@ -61,7 +61,7 @@ class Evaluator:
             x=analysis.x,
             values=values,
             status="ok" if failure is None else "mechanism" if isinstance(failure, Mechanism) else "error",
-            reason=self._reason(failure, values),
+            reason=self._reason(failure, values, analysis),
             feasible=violation <= FEASIBILITY_TOLERANCE,
             violation=violation,
             method=analysis.method,
@@ -91,9 +91,12 @@ class Evaluator:
         pairs = zip(self.metrics, values.tolist(), strict=True)
         return any(math.isinf(value) and not metric.may_be_infinite for metric, value in pairs)
 
-    def _reason(self, failure: Exception | None, values: Floats) -> str | None:
+    def _reason(self, failure: Exception | None, values: Floats, analysis: Analysis) -> str | None:
         if failure:
             return (
                 str(failure) if isinstance(failure, AnalysisError) else f"{type(failure).__name__}: {failure}"
             )
-        return "the loss of one member leaves a mechanism" if self._collapses(values) else None
+        if not self._collapses(values):
+            pairs = zip(self.metrics, values.tolist(), strict=True)
+            return next(filter(None, (metric.reason(analysis, value) for metric, value in pairs)), None)
+        return "the loss of one member leaves a mechanism"

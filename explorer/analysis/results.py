@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from explorer import notebook
+from explorer.analysis.code_check import CodeResults
 from explorer.files.arguments import checked
 from explorer.files.values import flag
 from workers.arrays import Flags, Floats, ReadOnly
@@ -73,6 +74,7 @@ class Results(ReadOnly):
     eigensolver: str | None  #: the one that ran
     #: Why each critical member is so: `mechanism`, `drops_load`, `no_stiffness` or `no_equilibrium`.
     losses: Mapping[str, str] = field(repr=False)
+    utilisation: CodeResults | None = field(repr=False)  #: if a code was asked for
     _structure: Structure = field(repr=False)
     _model_warnings: tuple[CodedWarning, ...] = field(repr=False)
 
@@ -147,6 +149,8 @@ class Results(ReadOnly):
                 for name, one in self.envelopes.items()
             },
         }
+        if self.utilisation:
+            result["utilisation"] = self.utilisation.to_dict()
         return result | (
             {"mode_shapes": [by_node(shape) for shape in self.mode_shapes]} if mode_shapes else {}
         )

@@ -1,10 +1,12 @@
 """Analyses a model as it is drawn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
+from explorer.analysis.code_check import check_model, code_goal
 from explorer.analysis.results import CaseResults, EnvelopeResults, Results
 from explorer.errors import InputError, MechanismError
 from explorer.files.arguments import as_text, checked
@@ -45,9 +47,16 @@ def shown_freedoms(model: Model) -> Ints:
     return columns if model.structure.members.is_beam.any() else columns[: model.dimension]
 
 
-def analyze(model: ModelSource, modes: int = 0, eigensolver: str = "auto") -> Results:
+def analyze(
+    model: ModelSource,
+    modes: int = 0,
+    eigensolver: str = "auto",
+    *,
+    code: str | Mapping[str, Any] | None = None,
+) -> Results:
     """Solve every load case and combination, and find the first `modes` natural modes.
 
+    `code` checks the members. It is a name, or a mapping with `cases` and the options of `utilisation`.
     Raises `MechanismError` if the structure is unstable.
     """
     if as_text("eigensolver", eigensolver) not in EIGENSOLVERS:
@@ -56,6 +65,7 @@ def analyze(model: ModelSource, modes: int = 0, eigensolver: str = "auto") -> Re
     model = load_model(model)
     structure = model.structure
     goal = Goal("stress", "stress", cases=tuple(range(len(structure.loads.names))), mode=max(modes, 1))
+    check = None if code is None else code_goal(model, code)
     with blamed_on(model):
         bench = Workbench(Problem(structure, goals=(goal,)), Solvers(eigensolver=eigensolver))
         analysis = Analysis(bench, np.empty(0))
@@ -100,6 +110,7 @@ def analyze(model: ModelSource, modes: int = 0, eigensolver: str = "auto") -> Re
             participating_mass=participation[:, : model.dimension],
             eigensolver=analysis.eigensolver,
             losses={members.ids[at]: Outcome(outcomes[at]).name.lower() for at in np.flatnonzero(outcomes)},
+            utilisation=None if check is None else check_model(model, check),
             _structure=structure,
             _model_warnings=model.warnings,
         )

@@ -5,9 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from explorer.cli.code_check import (
+    Code,
+    CodeCases,
+    CodeParameters,
+    Stability,
+    WorkedMembers,
+    code_request,
+    code_summary,
+)
 from explorer.cli.options import AsJson, Eigensolver, ShellsAsPanels, check_choice
 from explorer.cli.output import counted, format_facts, format_table, print_json, say, warn
 from explorer.errors import InputError
+from explorer.files.places import unknown
 
 if TYPE_CHECKING:
     from explorer.analysis import Results
@@ -24,6 +34,11 @@ def analyze(
     modes: Annotated[int, typer.Option(metavar="N", min=0, help="How many natural modes to find.")] = 0,
     shapes: Annotated[bool, typer.Option("--shapes", help="Add the mode shapes to the JSON.")] = False,
     eigensolver: Eigensolver = None,
+    code: Code = None,
+    stability: Stability = None,
+    cases: CodeCases = None,
+    parameters: CodeParameters = None,
+    members: WorkedMembers = None,
     as_json: AsJson = False,
     shells_as_panels: ShellsAsPanels = False,
 ) -> None:
@@ -35,13 +50,20 @@ def analyze(
     check_choice("--eigensolver", eigensolver, EIGENSOLVERS)
     if shapes and not (modes and as_json):
         raise InputError("--shapes needs --modes N and --json")
+    request = code_request(code, stability, cases, parameters)
+    if members and not code:
+        raise InputError("--member needs --code")
     model = load_model(file, shells_as_panels=shells_as_panels)
+    for member in members or ():
+        if member not in model.structure.members.ids:
+            raise InputError(f"--member: {unknown('member', member, model.structure.members.ids)}")
     warn(model.warnings)
-    results = analyze_model(model, modes, eigensolver or "auto")
+    results = analyze_model(model, modes, eigensolver or "auto", code=request)
     if as_json:
         print_json(results.to_dict(mode_shapes=shapes))
     else:
-        print("\n\n".join(_summary(model, results)))
+        checks = code_summary(results.utilisation, members or ()) if results.utilisation else ()
+        print("\n\n".join([*_summary(model, results), *checks]))
         say("\nAdd --json for every displacement, reaction and force.")
     warn(warning for warning in results.warnings if warning not in model.warnings)
 

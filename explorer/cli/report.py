@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from explorer.cli.code_check import Code, CodeCases, CodeParameters, Stability, code_request
 from explorer.cli.options import ShellsAsPanels
 from explorer.cli.output import say, warn
 
@@ -20,6 +21,10 @@ def report(
             help="Default: DIR/report.html, or NAME.report.html by the model.",
         ),
     ] = None,
+    code: Code = None,
+    stability: Stability = None,
+    cases: CodeCases = None,
+    parameters: CodeParameters = None,
     shells_as_panels: ShellsAsPanels = False,
 ) -> None:
     """Write one HTML file that shows the results and works offline."""
@@ -29,5 +34,5 @@ def report(
     source = open_source(path, shells_as_panels=shells_as_panels)
     output = output or default_path(path, source)
     warn(source.warnings)
-    write_report(source, output)
+    write_report(source, output, code_request(code, stability, cases, parameters))
     say(f"Wrote {output}")

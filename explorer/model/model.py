@@ -28,7 +28,7 @@ from explorer.model.panels import unsupported_panels, with_panel_loads
 from explorer.model.schema import clean_model
 from explorer.model.sections import SectionLibrary
 from explorer.model.tapers import with_tapers
-from explorer.model.units import Units
+from explorer.model.units import NEWTONS, Units
 from workers.arrays import Ints
 from workers.structure import FREEDOMS, Structure
 from workers.warning import CodedWarning, coded, from_records
@@ -130,5 +130,7 @@ def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, 
         vertical=1 if plane else 2,
         lumped_mass=document.get("mass_matrix") == "lumped",
         mass_scale=Units(**document["units"]).mass_scale,
+        metres=Units(**document["units"]).metres,
+        newtons=NEWTONS[Units(**document["units"]).force],
         links=ties.links,
     )

@@ -5,7 +5,9 @@ files under `page/` only draw it.
 """
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from explorer.errors import InputError
 from explorer.files.writing import write_text
@@ -19,12 +21,18 @@ from explorer.store.layout import Folder
 __all__ = ["render", "write_report"]
 
 
-def render(source: Store | Model) -> str:
-    """The report on a store, as it is at this moment, or on one model."""
-    return assemble(store_content(source) if isinstance(source, Store) else model_content(source))
+def render(source: Store | Model, code: str | Mapping[str, Any] | None = None) -> str:
+    """The report on a store, as it is at this moment, or on one model, which `code` checks."""
+    if code is not None and isinstance(source, Store):
+        raise InputError(
+            "a code is for a report on a model. A study's report has the checks of its own goals."
+        )
+    return assemble(store_content(source) if isinstance(source, Store) else model_content(source, code))
 
 
-def write_report(source: Store | Model, path: str | os.PathLike[str]) -> None:
+def write_report(
+    source: Store | Model, path: str | os.PathLike[str], code: str | Mapping[str, Any] | None = None
+) -> None:
     """Writes `render(source)` to `path`. An earlier report there is replaced; no other file is."""
     path = Path(path)
     if os.path.isdir(path):
@@ -33,4 +41,4 @@ def write_report(source: Store | Model, path: str | os.PathLike[str]) -> None:
         raise InputError(f"{path}: this belongs to the store itself. Choose another name.")
     if os.path.exists(path) and path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: this file exists and is not an .html file. Choose another name.")
-    write_text(path, render(source))
+    write_text(path, render(source, code))

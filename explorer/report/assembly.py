@@ -9,7 +9,7 @@ from string import Template
 
 from explorer.report.packing import Json
 
-_VIEWER = ("text", "tables", "colours", "camera", "scene", "design", "paint", "viewer", "analysis")
+_VIEWER = ("text", "tables", "colours", "camera", "scene", "design", "paint", "viewer", "checks", "analysis")
 #: For each kind of report, its scripts in order. They share one scope, and the last one starts the page.
 _SCRIPTS = {
     "model": (*_VIEWER, "model"),

@@ -1,16 +1,21 @@
 """The content of a report on one model."""
 
 import logging
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
 from explorer.analysis import Results
+from explorer.analysis.code_check import check_model, code_goal
+from explorer.analysis.single import blamed_on
 from explorer.errors import InputError
 from explorer.model import Model
 from explorer.report import limits, responses
+from explorer.report.code_checks import code_check
 from explorer.report.layouts import Layouts
 from explorer.report.packing import Json, number
 from workers.problem import Problem
@@ -34,7 +39,8 @@ def heading(kind: str, title: str, model: Model) -> Json:
     }
 
 
-def model_content(model: Model) -> Json:
+def model_content(model: Model, code: str | Mapping[str, Any] | None = None) -> Json:
+    check = None if code is None else code_goal(model, code)
     problem = Problem(model.structure)
     design = Json()
     content = heading("model", PurePath(model.source).name or model.source, model)
@@ -50,12 +56,14 @@ def model_content(model: Model) -> Json:
     design["layout"] = layouts.of(problem.start)
     try:
         results, design["noModes"] = responses.solve(model, _MODES)
+        with blamed_on(model):
+            checks = [] if check is None else [code_check("Utilisation", check_model(model, check))]
     except InputError as error:
         logging.getLogger("loadpath").warning("%s. The report shows the structure without results.", error)
         design["failure"] = responses.cause(model, error)
         return content
     content["warnings"] = [warning.labelled for warning in results.warnings]
-    design["response"] = responses.response(model, results, content["cases"])
+    design["response"] = responses.response(model, results, content["cases"]) | {"checks": checks}
     return content | {"members": _members(model, results), "reactions": _reactions(model, results)}
 
 

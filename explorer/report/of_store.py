@@ -10,6 +10,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.model import model_from_document
 from explorer.report import limits, responses
+from explorer.report.code_checks import design_checks
 from explorer.report.columns import goal_columns, variable_columns
 from explorer.report.convergence import convergence
 from explorer.report.governing import NEAR, governing
@@ -30,6 +31,8 @@ _MODES = 3
 _MOST_MODES = 12
 #: Constraints that join the objectives in the table of influence and in the parallel coordinates.
 _SHOWN_CONSTRAINTS = 5
+#: The members whose code check is written out, in any design but the suggested one.
+_WORKED = 10
 
 
 def store_content(store: Store) -> Json:
@@ -140,6 +143,8 @@ def _analyse(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> 
     modes = min(max(_MODES, *(goal.mode for goal in study.problem.goals)), _MOST_MODES)
     deadline = time.thread_time() + limits.ANALYSED_SECONDS
     size = 0
+    has_code = any(goal.metric == "utilisation" for goal in study.problem.goals)
+    evaluator = Evaluator(study.problem, study.settings.solvers) if has_code else None
     for at, (design, vector) in enumerate(zip(designs[: limits.ANALYSED + 1], x, strict=False)):
         if at > 1 and (time.thread_time() > deadline or size * (at + 1) / at > limits.ANALYSED_BYTES):
             break
@@ -150,4 +155,7 @@ def _analyse(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> 
             design["failure"] = str(error).removeprefix("design: ")
         else:
             design["response"] = responses.response(model, results, cases)
+            if evaluator:
+                worked = limits.TABLE_ROWS if at == 1 else _WORKED
+                design["response"]["checks"] = design_checks(study.model, evaluator, vector, worked)
             size += len(json.dumps(design["response"]))

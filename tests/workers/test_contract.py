@@ -90,6 +90,7 @@ def frame():
     for name, factor in zip(("less", "usual", "more"), NEIGHBOURS, strict=True):
         pairs = zip(usual.items(), powers, strict=True)
         document["sections"][name] = {key: float(value * factor**power) for (key, value), power in pairs}
+        document["sections"][name] |= {"shape": "rhs", "h": 0.14, "b": 0.1, "t": 0.009}
     return document
 
 
@@ -103,7 +104,7 @@ def every_goal(document):
     goals["summed"] = {"metric": "formula", "formula": "mass**0.8 + (N**2 + My**2) / 1e7", "over": "sum"}
     for name, metric in METRICS.items():
         losses = {"lose": lose} if "lose" in metric.options() else {}
-        goals[f"the_{name}"] = {"metric": name, **losses, **OPTIONS.get(name, {})}
+        goals[f"the_{name}"] = {**models.plain_goal(name), **losses, **OPTIONS.get(name, {})}
     # It refuses truss members alone, and those with a shear release.
     goals["the_deflection"]["members"] = [
         name

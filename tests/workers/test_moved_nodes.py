@@ -74,7 +74,7 @@ def sized_structure(seed, dimension, beams):
 @pytest.mark.parametrize(("seed", "dimension", "beams"), [(0, 2, 0.0), (1, 2, 0.6), (2, 3, 0.0), (3, 3, 0.7)])
 def test_every_metric_and_its_gradient(seed, dimension, beams):
     document, variables = sized_structure(seed, dimension, beams)
-    goals = {f"the_{name}": {"metric": name} for name in METRICS}
+    goals = {f"the_{name}": models.plain_goal(name) for name in METRICS}
     goals["the_formula"]["formula"] = models.FORMULA
     drawn = Evaluator(models.study(document, variables, goals).problem)
     critical = drawn.metrics[1 + list(METRICS).index("critical_members")].critical

@@ -9,10 +9,14 @@ from workers.geometric.second_order import second_order
 from workers.mechanics.loading import Cases
 from workers.mechanics.mesh import Mesh
 from workers.mechanics.response import Response
-from workers.structure import Property
+from workers.structure import Property, Structure
 
 #: A horizontal load below this share of the vertical one does not say which way the lean is worst.
 _LEAST_PUSH = 0.01
+#: A column's axis is at least so near to the vertical, as a cosine: 10°.
+_UPRIGHT = 0.985
+#: Columns that are apart by less than this share of the structure's size stand in one line.
+_IN_LINE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,21 @@ class Leans:
         # The lean is not elastic, so it is not amplified.
         leans = self._slopes * (lean / amplification)[:, None]
         return second_order(first, np.full(len(lean), amplification), leans)
+
+
+def columns_in_a_row(structure: Structure) -> int:
+    """The fewest columns on supports in any row along a horizontal axis; 1 if there are none."""
+    members = structure.members
+    nodes = structure.nodes
+    ends = members.ends[np.abs(members.axes[:, 0, structure.vertical]) > _UPRIGHT].ravel()
+    feet = np.unique(ends[nodes.supports[ends, structure.vertical] > 0])
+    if not len(feet):
+        return 1
+    places = np.delete(nodes.coordinates[feet], structure.vertical, axis=1)
+    places = np.unique(np.rint(places / (_IN_LINE * np.ptp(nodes.coordinates, axis=0).max())), axis=0)
+    if structure.is_plane:
+        return len(places)
+    return min(int(np.unique(line, return_counts=True)[1].min()) for line in places.T)
 
 
 def _resultants(cases: Cases) -> Floats:

@@ -17,6 +17,7 @@ from workers.metrics.movement import Displacement, Drift
 from workers.metrics.reaction import Reaction
 from workers.metrics.redundancy import RedundancyMin, RedundancySpread
 from workers.metrics.stress import Compression, Stress, Tension
+from workers.metrics.utilisation import Utilisation
 
 METRICS: dict[str, type[Metric]] = {
     "mass": TotalMass,
@@ -32,6 +33,7 @@ METRICS: dict[str, type[Metric]] = {
     "compression": Compression,
     "buckling": Buckling,
     "buckling_factor": BucklingFactor,
+    "utilisation": Utilisation,
     "frequency": Frequency,
     "redundancy_min": RedundancyMin,
     "redundancy_spread": RedundancySpread,

@@ -13,7 +13,17 @@ from workers.problem import Goal
 from workers.sensitivity import Sensitivity
 
 #: The methods by which a metric is asked about a design. Each takes an `Analysis` or a `Sensitivity` first.
-_ENTRY_POINTS = ("pieces", "value", "gradient", "limiting", "locate", "verdict", "demands", "governing")
+_ENTRY_POINTS = (
+    "pieces",
+    "value",
+    "gradient",
+    "limiting",
+    "locate",
+    "verdict",
+    "reason",
+    "demands",
+    "governing",
+)
 
 
 class GeometryBound:

@@ -57,6 +57,8 @@ class Metric(GeometryBound, ABC):
     uses_redundancy: ClassVar[bool] = False
     #: A bar's area acts on the pieces mainly through K⁻¹, so that they follow the Woodbury formula.
     follows_stiffness: ClassVar[bool] = False
+    #: False if the pieces jump with the sections, so that their gradient is no guide to another size.
+    is_smooth: ClassVar[bool] = True
     #: The value is an amount of material, which grows when members are made stronger.
     measures_material: ClassVar[bool] = False
 
@@ -130,6 +132,10 @@ class Metric(GeometryBound, ABC):
     def verdict(self, analysis: Analysis) -> Verdict:
         """What each loss leads to, if the metric looks at losses."""
         return Verdict(np.empty(0, np.int64), np.empty(0, np.int64))
+
+    def reason(self, analysis: Analysis, value: float) -> str | None:
+        """Why a design has this value, if that is no measure of it but a refusal."""
+        return None
 
     def critical(self, analysis: Analysis) -> Ints:
         """The numbers of the losses that the design does not survive."""

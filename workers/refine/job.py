@@ -36,4 +36,5 @@ def work(evaluator: Evaluator, job: TrialJob, report: Callable[[Score], None]) -
 def _strategy(trail: Trail, refinement: Refinement) -> Strategy:
     counts = [metric for metric in trail.metrics if isinstance(metric, SectionCount)]
     resizes = has_many_sizes(trail.problem) or any(can_bind(count, layers(trail.space)) for count in counts)
+    resizes |= any(not metric.is_smooth for metric in trail.metrics) and bool(layers(trail.space))
     return ManySizes(trail, refinement) if resizes else FewSizes(trail, refinement)

@@ -111,6 +111,8 @@ class Structure(ReadOnly):
     vertical: int  #: the global axis that points up: 1 in a plane model, else 2
     lumped_mass: bool
     mass_scale: float  #: one unit of mass in force · s² / length
+    metres: float  #: one unit of length
+    newtons: float  #: one unit of force
     #: Their loads and masses are among those of the nodes and members already.
     panels: Panels | None = None
     links: tuple[NodeLink, ...] = ()

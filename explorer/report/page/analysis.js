@@ -1,6 +1,7 @@
 // The tables of one design's load cases and modes. A click on a row draws it.
 
 function showAnalysis(design, viewer) {
+  showChecks(design);
   const { cases = [], envelopes = [], modes = [] } = design.response ?? {};
   const absent = design.response ? null : (design.failure ?? "Not analysed for this report.");
   const peak = numberColumn("Peak stress", units.stress, (row) => number(row.peak));

@@ -40,8 +40,8 @@ def show(browser, tmp_path):
     page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
     page.on("pageerror", lambda error: troubles.append(error.stack))
 
-    def opened(source):
-        write_report(source, file)
+    def opened(source, code=None):
+        write_report(source, file, code)
         page.goto(file.as_uri())
         settle(page)
         for wreck in ("undefined", "NaN", "null", "[object"):
@@ -102,6 +102,13 @@ def test_picking_filtering_and_exporting(show, tmp_path, monkeypatch):
     expect(page.locator("#list tbody tr:visible")).to_have_count(1)
     page.click("#unfilter")
     expect(page.locator("#list tbody tr:visible")).to_have_count(len(front))
+
+
+def test_a_code_check_shows_the_working_of_the_member_that_is_clicked(show):
+    page = show(load_model(runs.ROOT / "configs/frame/model.yaml"), "en1993")
+    page.click("#checks td:text-is('colB2')")
+    expect(page.locator("#checks")).to_contain_text("Stability of colB2")
+    expect(page.locator("#checks")).to_contain_text("Nb,z,Rd")
 
 
 def test_a_space_frame_in_every_colour_and_shape(show):

@@ -157,7 +157,7 @@ def by_definition(document, lose):
 
 
 def goals(lose):
-    return {name: {"metric": name} for name in METRICS} | {
+    return {name: {"metric": name} for name in METRICS if not name.endswith("utilisation")} | {
         "component": {"metric": "displacement", "directions": ["ux", "rz"]},
         "turn": {"metric": "displacement", "directions": ["rz"]},
         "formula": {"metric": "formula", "formula": "mass", "over": "sum"},

@@ -16,7 +16,7 @@ NONE = np.empty(0, np.int64)
 
 
 def goal(name):
-    return {"metric": name} | ({"formula": models.FORMULA} if name == "formula" else {})
+    return models.plain_goal(name) | ({"formula": models.FORMULA} if name == "formula" else {})
 
 
 def braced_frame(name):
