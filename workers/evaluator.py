@@ -12,8 +12,7 @@ from workers.jobs import Score
 from workers.metrics import METRICS
 from workers.problem import FEASIBILITY_TOLERANCE, Problem, Solvers
 from workers.reanalysis.statics import StaticAnalysis
-from workers.robustness.lost import loss_name
-from workers.warning import CodedWarning, first_few
+from workers.warning import CodedWarning
 
 
 class Evaluator:
@@ -57,6 +56,7 @@ class Evaluator:
             except Exception as error:
                 failure = failure or error
         violation = math.nan if failure else self._violation(values)
+        warnings, is_beyond_sizing = self._verdict(analysis, values) if violation == math.inf else ((), False)
         return Score(
             x=analysis.x,
             values=values,
@@ -68,18 +68,22 @@ class Evaluator:
             eigensolver=analysis.eigensolver,
             seconds=time.perf_counter() - started,
             created_at=time.time(),
-            warnings=self._critical(analysis, values) if violation == math.inf else (),
+            warnings=warnings,
+            is_beyond_sizing=is_beyond_sizing,
         )
 
-    def _critical(self, analysis: Analysis, values: Floats) -> tuple[CodedWarning, ...]:
-        """The critical members that make a goal infinite, if any do."""
-        structure = self.problem.structure
-        for metric, value in zip(self.metrics, values.tolist(), strict=True):
-            if math.isinf(value) and len(lost := metric.critical(analysis)):
-                listed = first_few((loss_name(structure, number, repr) for number in lost), len(lost))
-                said = f"{metric.goal.name!r} is infinite, since the structure cannot stand without {listed}"
-                return (CodedWarning("critical_members", said),)
-        return ()
+    def _verdict(self, analysis: Analysis, values: Floats) -> tuple[tuple[CodedWarning, ...], bool]:
+        """The critical losses that make a goal infinite, if any do, and whether no sizes could mend them."""
+        found = [
+            (metric.goal, metric.verdict(analysis))
+            for metric, value in zip(self.metrics, values.tolist(), strict=True)
+            if math.isinf(value) and len(metric.critical(analysis))
+        ]
+        if not found:
+            return (), False
+        goal, verdict = max(found, key=lambda pair: pair[1].is_final)
+        said = f"{goal.name!r} is infinite: {verdict.said(self.problem.structure)}"
+        return (CodedWarning("critical_members", said),), verdict.is_final
 
     def _violation(self, values: Floats) -> float:
         if self._collapses(values):

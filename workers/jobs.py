@@ -23,6 +23,7 @@ class Score:
     obstacles: tuple[str, ...] = ()  #: what keeps it from being feasible, if its job was to diagnose it
     #: What its audit found, if that was its job. Otherwise the critical members that make a goal infinite.
     warnings: tuple[CodedWarning, ...] = ()
+    is_beyond_sizing: bool = False  #: those members are critical whatever the sizes and materials
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -9,10 +9,6 @@ from workers.jobs import Score
 from workers.problem import Problem, Role
 from workers.warning import CodedWarning
 
-#: Sizes cannot mend a mechanism, but they can a loss that leaves too little stiffness. So a run gives up
-#: only when so many proposals, which differ widely in their sizes, have all had critical members.
-_PROPOSALS = 3
-
 _log = logging.getLogger("loadpath")
 
 
@@ -21,33 +17,29 @@ class DeadEnd:
 
     def __init__(self, problem: Problem, writer: Writer) -> None:
         self._folder = writer.folder
-        self._only_sizes_vary = len(problem.numbers(Role.SIZING)) == len(problem.variables)
+        sizes = problem.numbers(Role.SIZING, Role.MATERIALS)
+        self._only_sizes_vary = len(sizes) == len(problem.variables)
         self._is_watching = not writer.feasible
-        self._trials: set[int] = set()
+        self._has_told = False
+        #: No design of the study can be feasible.
+        self.is_reached = False
 
-    @property
-    def is_reached(self) -> bool:
-        """Whether no design of the study can be feasible."""
-        return self._is_watching and self._only_sizes_vary and len(self._trials) >= _PROPOSALS
-
-    def observe(self, trial: int, score: Score) -> None:
+    def observe(self, score: Score) -> None:
         if not self._is_watching or score.status != "ok":
             return
-        if not score.warnings:
-            self._is_watching = False
-            return
-        if not self._trials:
+        self.is_reached = self._only_sizes_vary and score.is_beyond_sizing
+        self._is_watching = bool(score.warnings) and not self.is_reached
+        if score.warnings and (self.is_reached or not self._has_told):
+            self._has_told = True
             self._tell(score.warnings[0])
-        self._trials.add(trial)
 
     def _tell(self, critical: CodedWarning) -> None:
-        advice = (
-            "Only sizes vary, which give no other load path, so the run stops if its next designs are "
-            "alike. Add members or supports, or leave these out of `lose`"
-            if self._only_sizes_vary
-            else "The search goes on, since other members or supports may mend that. If none can, add some, "
-            "or leave these out of `lose`"
+        message = (
+            f"{critical}. Sizes cannot mend that and nothing else varies, so the run stops"
+            if self.is_reached
+            else f"in the first design, {critical}. The search goes on, since other designs may mend that"
         )
-        warning = CodedWarning(critical.code, f"in the first design, {critical}. {advice}")
+        advice = "Add members or supports that give another load path, or leave these out of `lose`"
+        warning = CodedWarning(critical.code, f"{message}. {advice}")
         _log.warning("%s", warning.labelled)
         replace(KeptWarnings.read(self._folder) or KeptWarnings(), run=(warning,)).write(self._folder)

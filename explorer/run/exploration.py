@@ -70,7 +70,7 @@ class Exploration:
         start = perf_counter()
         new = self.search.admit(trial, score)
         self.sampler_seconds += perf_counter() - start
-        self._dead_end.observe(trial, score)
+        self._dead_end.observe(score)
         if new is not None:
             self._forecast = self._forecast or Forecast(self._clock.charged, self.search.progress or 0.0)
             self._check_cost.observe(score)

@@ -11,7 +11,8 @@ from workers.analysis import Analysis
 from workers.arrays import Floats
 from workers.audit.movement import large_displacements
 from workers.audit.remit import Remit
-from workers.audit.stability import member_buckling
+from workers.audit.sagging import sag_between_nodes
+from workers.audit.stability import buckling_after_loss, member_buckling, second_order_effects
 from workers.audit.yielding import yielding
 from workers.errors import AnalysisError
 from workers.evaluator import Evaluator
@@ -24,6 +25,9 @@ _CHECKS: dict[str, Callable[[Remit, Analysis], Iterator[CodedWarning]]] = {
     "large displacements": large_displacements,
     "yield": yielding,
     "member buckling": member_buckling,
+    "member buckling after a loss": buckling_after_loss,
+    "second-order effects": second_order_effects,
+    "sag between nodes": sag_between_nodes,
 }
 
 

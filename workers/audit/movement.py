@@ -1,4 +1,4 @@
-"""Movements that a limit at the nodes does not see, or that are too large for linear theory."""
+"""Movements that are too large for linear theory."""
 
 from collections.abc import Iterator
 

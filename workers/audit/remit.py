@@ -1,15 +1,15 @@
 """What an audit looks at, and what the study's constraints have seen to already."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from workers.analysis import Analysis, Workbench
 from workers.arrays import Flags, Floats, Ints
-from workers.metrics import METRICS, Metric
+from workers.metrics import METRICS
 from workers.metrics.metric import StaticMetric
 from workers.problem import Goal, Problem, Solvers
 from workers.warning import first_few
@@ -31,19 +31,14 @@ class Remit:
     @cached_property
     def bench(self) -> Workbench:
         every_case = Goal("audit", "stress", cases=tuple(self.cases.tolist()))
-        problem = Problem(self.problem.structure, self.problem.variables, (every_case,))
+        # The study's own goals say which supports can be lost.
+        problem = replace(self.problem, goals=(every_case, *self.problem.goals))
         return Workbench(problem, Solvers(method="refactor"))
-
-    def metric(
-        self, name: str, cases: Ints | None = None, options: Mapping[str, Any] | None = None
-    ) -> Metric:
-        """A metric on every member, in some of the audit's `cases` or in all."""
-        chosen = tuple((self.cases if cases is None else cases).tolist())
-        return METRICS[name](Goal(name, name, cases=chosen, options=options or {}), self.bench)
 
     def by_member(self, name: str, analysis: Analysis) -> Floats:
         """A static metric's greatest value (c, m) in each case and member."""
-        metric = self.bench.once((Remit, name), lambda: self.metric(name))
+        goal = Goal("audit", name, cases=tuple(self.cases.tolist()))
+        metric = analysis.bench.once((Remit, name), lambda: METRICS[name](goal, analysis.bench))
         assert isinstance(metric, StaticMetric)
         pieces = metric.pieces(analysis).reshape(len(self.cases), -1)
         members = metric.locate_items(np.arange(pieces.shape[1])).members

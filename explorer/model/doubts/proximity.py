@@ -33,7 +33,7 @@ def points_on_segments(points: Floats, starts: Floats, ends: Floats, tolerance: 
     distinct, first = np.unique(points, axis=0, return_index=True)
     tree = KDTree(distinct)
     lengths = np.linalg.norm(ends - starts, axis=1)
-    along = (ends - starts) / lengths[:, None]
+    along = (ends - starts) / np.maximum(lengths, tolerance)[:, None]
     found = [np.empty((0, 2), np.int64)]
     # Each entry has some pieces: their segments, and the distances of their middles and half lengths.
     waiting = [(np.arange(len(starts)), lengths / 2, lengths / 2)]

@@ -16,6 +16,7 @@ from explorer.study import study_from_documents
 from tests.runs import ROOT, cantilever, sizing, study_of
 from workers.audit import audit
 from workers.evaluator import Evaluator
+from workers.structure import Property
 
 FIELD = ROOT / "tests/data/field"
 STRESS = {"metric": "stress", "max": 355e3}
@@ -113,7 +114,7 @@ def test_a_stress_limit_covers_only_its_own_cases_and_may_lie_above_fy():
 
 
 def test_a_slip_of_units_moves_too_far():
-    assert analysed(field("n7b")).keys() == {"units", "large_displacement"}
+    assert analysed(field("n7b")).keys() == {"units", "large_displacement", "span_deflection"}
 
 
 def test_critical_members_end_a_sizing_run_at_once(tmp_path, caplog):
@@ -122,9 +123,9 @@ def test_critical_members_end_a_sizing_run_at_once(tmp_path, caplog):
     document = sizing(analyses=500)
     document["constraints"] = {"lost": {"metric": "loss_displacement", "max": 1}}
     summary = run_study(study_of(document, model), tmp_path / "sizes", workers=0)
-    assert (summary.status, summary.designs <= 5) == ("exhausted", True)
-    assert "'down0'" in by_code(summary.warnings)["critical_members"]
-    assert "'down0'" in caplog.text
+    assert (summary.status, summary.trials) == ("exhausted", 1)
+    assert "down0" in by_code(summary.warnings)["critical_members"]
+    assert "down0" in caplog.text
 
     caplog.clear()
     document["variables"]["brace"] = {"members": ["up1"], "optional": True}
@@ -189,3 +190,43 @@ def test_an_interrupted_run_says_that_it_is_not_audited_and_the_next_audits(tmp_
     assert by_code(summary.warnings).keys() == {"not_audited"}
     found = by_code(run_study(study, tmp_path, workers=0).warnings)
     assert ("member_buckling" in found, "not_audited" in found) == (True, False)
+
+
+def test_sag_between_nodes_is_held_to_the_displacement_limit():
+    sag = {"metric": "displacement", "directions": ["uy"], "max": 0.0222}
+    (said,) = audited(field("n1-"), "beam", "IPE180", sag=sag).values()
+    assert (said.code, "member 'beam'" in said, "'sag'" in said) == ("span_deflection", True, True)
+    assert number_after("moves", said) == pytest.approx(0.0965, abs=2e-4)
+    assert audited(field("n1-"), "beam", "IPE270", sag=sag) == {}
+    assert audited(field("n1-"), "beam", "IPE180", sag=sag | {"directions": ["ux"]}) == {}
+    assert audited(field("n1-"), "beam", "IPE180", sag=sag, own={"metric": "deflection", "max": 0.1}) == {}
+
+
+def test_without_a_limit_only_a_gross_sag_is_named():
+    assert audited(field("n1-"), "beam", "IPE180") == {}
+    said = audited(field("n1-"), "beam", "IPE140")["span_deflection"]
+    assert number_after("by 1/", said) == pytest.approx(384 * 210e6 * 541.2e-8 / (5 * 5 * 8**3), rel=5e-3)
+
+
+def test_a_low_buckling_factor_is_named_unless_stability_is_seen_to():
+    model = field("n2") | {"combinations": {"uls": {"L": 1.5}, "sls": {"L": 1}}}
+    inertia = model_from_document(model).library.get("HEA160").properties[Property.IY]
+    (said,) = audited(model, "m1 m2", "HEA160", euler={"metric": "buckling", "max": 2}).values()
+    assert (said.code, "'uls'" in said) == ("second_order", True)
+    assert number_after("factor of", said) == pytest.approx(math.pi**2 * 210e6 * inertia / 36 / 450, rel=5e-3)
+    assert "second_order" not in analysed(model | {"second_order": ["uls"]})
+    assert "'uls'" in analysed(model | {"second_order": ["sls"]})["second_order"]
+    factor = {"metric": "buckling_factor", "cases": ["uls"], "min": 1.5}
+    assert "second_order" not in audited(model, "m1 m2", "HEA160", factor=factor)
+    assert "'sls'" in audited(model, "m1 m2", "HEA160", factor=factor, stress=STRESS)["second_order"]
+
+
+def test_a_loss_that_buckles_another_member_is_named():
+    model = field("n12") | {"load_cases": {"wind": {"nodal": {"b": [0.15, 0]}}}}
+    lost = {"metric": "loss_stress", "lose": {"members": ["x1", "x2"]}, "max": 355e3}
+    assert audited(model, "t", "HEA160") == {}
+    (said,) = audited(model, "t", "HEA160", lost=lost).values()
+    assert (said.code, "loss of 'x1', member 'x2'" in said) == ("member_buckling", True)
+    euler = math.pi**3 * 210e6 * 0.016**4 / 64 / 52
+    assert number_after("carries", said) == pytest.approx(0.15 * 52**0.5 / 6 / euler, rel=5e-3)
+    assert audited(model, "t", "HEA160", lost=lost, own=lost | {"metric": "loss_buckling", "max": 2}) == {}
