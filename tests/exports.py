@@ -34,10 +34,19 @@ def export_text(changes=None):
     return "File test.s2k\n \n" + "\n \n".join(blocks) + "\n \nEND TABLE DATA\n"
 
 
-def exported(folder, changes=None):
+def framed(points, frames):
+    """Joints with one-letter names, and frames named for their two joints."""
+    return {
+        "JOINT COORDINATES": [f"Joint={name} XorR={x} Y={y} Z={z}" for name, (x, y, z) in points.items()],
+        "CONNECTIVITY - FRAME": [f"Frame={a}{b} JointI={a} JointJ={b}" for a, b in frames],
+        "FRAME SECTION ASSIGNMENTS": [f"Frame={name} AnalSect=S" for name in frames],
+    }
+
+
+def exported(folder, changes=None, **options):
     path = folder / "model.s2k"
     path.write_text(export_text(changes))
-    model = load_model(path)
+    model = load_model(path, **options)
     # The material has round numbers for sums by hand, which no real one has.
     return replace(model, warnings=tuple(one for one in model.warnings if one.code != "units"))
 

@@ -3,6 +3,8 @@
 import codecs
 import re
 import stat
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -102,6 +104,21 @@ def decode(raw: bytes, source: str, *, code_page_expected: bool = False) -> Text
         raise InputError(f"{source}: is not a text file")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return Text(text.replace("\r\n", "\n").replace("\r", "\n"), warnings)
+
+
+def as_saved(raw: bytes) -> tuple[str, Callable[[str], bytes]]:
+    """The text of bytes that `decode` accepts, with its mark and line ends, and what makes those bytes of it.
+
+    Plain ASCII is taken for a code page, so that is what other characters are then written in.
+    """
+    ordered = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
+    marked = next((name for name in ordered if raw.startswith("\ufeff".encode(name))), None)
+    encoding = marked or _wide(raw) or "utf-8"
+    if encoding != "utf-8" or not raw.isascii():
+        with suppress(UnicodeDecodeError):
+            return raw.decode(encoding), lambda text: text.encode(encoding)
+    back = {ord(character): byte for byte, character in _WINDOWS.items()}
+    return raw.decode("latin-1").translate(_WINDOWS), lambda text: text.translate(back).encode("latin-1")
 
 
 def fenced(text: str) -> str | None:

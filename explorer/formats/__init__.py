@@ -21,6 +21,7 @@ __all__ = ["FORMATS", "Format", "ModelSource", "load_model", "write_design", "wr
 #: Of formats that share a suffix, the first that recognises a file reads it. The last is the default:
 #: it reads what no other recognises, and it writes.
 FORMATS: list[Format] = [Yaml(), Json(), TableWorkbook(), Sap2000Text(), CsvFolder()]
+_SAP2000_BINARY = (".sdb", ".sbk")
 
 #: A model, its file, or a mapping in the native format.
 ModelSource: TypeAlias = Model | str | PathLike[str] | Mapping[str, Any]
@@ -71,6 +72,11 @@ def _formats_of(path: Path, verb: str) -> list[Format]:
     for ending in (two_parts, suffix):
         if found := [one for one in FORMATS if ending in one.suffixes]:
             return found
+    if suffix in _SAP2000_BINARY:
+        raise InputError(
+            f"{path}: this is SAP2000's own binary format. Use the .$2k that SAP2000 saves beside it, or "
+            "File > Export > SAP2000 .s2k Text File, with all the tables of the model definition."
+        )
     known = dict.fromkeys(ending or "a folder" for one in FORMATS for ending in one.suffixes)
     what = "a folder" if isdir(path) else f"a {suffix} file" if suffix else "a file without a suffix"
     raise InputError(f"{path}: a model cannot be {verb} {what}; the formats are {', '.join(known)}")

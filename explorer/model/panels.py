@@ -73,7 +73,16 @@ def _pressures(document: Entries, index: Index) -> Floats:
 
 
 def unsupported_panels(document: Entries, structure: Structure) -> Iterator[Doubt]:
-    """Panels whose load cannot take the way that the model gives it."""
+    """Panels that stand for something stiff, or whose load cannot take the way that the model gives it."""
+    if names := [
+        name for name, entry in document.get("panels", {}).items() if entry.get("stiffness_left_out")
+    ]:
+        yield Doubt(
+            "panel",
+            ("panels", names[0]),
+            f"the wall or slab {first_few(map(repr, names), len(names))} is a panel here, so its stiffness "
+            "is left out; check the chosen design in a program that has shells",
+        )
     placed = structure.panels.placed if structure.panels else ()
     loaded = [
         one for one in placed if one.is_loaded and document["panels"][one.panel.name].get("to") != "nodes"

@@ -127,6 +127,7 @@ _panel = v.record(
         "to": v.keyword("carrier of a panel's load", ("members", "nodes")),
         "weight": v.not_negative,
         "mass": v.not_negative,
+        "stiffness_left_out": v.flag,
     },
     ["nodes"],
 )

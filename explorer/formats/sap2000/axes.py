@@ -106,3 +106,10 @@ def advanced_axes(
     axes[j] = np.cross(normal / np.linalg.norm(normal), first)
     axes[k] = np.cross(axes[(k + 1) % 3], axes[(k + 2) % 3])
     return axes
+
+
+def area_axes(normal: Floats, angle: float) -> Floats:
+    """The axes of an area: 2 points up, or along Y if the area is level, before it turns by degrees."""
+    is_level = math.hypot(normal[0], normal[1]) < PARALLEL
+    first = unit(np.cross([GLOBAL[1 if is_level else 2]], normal))[0]
+    return np.asarray(turned(angle, 0.0, 0.0) @ np.array([first, np.cross(normal, first), normal]))

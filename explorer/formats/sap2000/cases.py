@@ -1,164 +1,191 @@
-"""Which load cases and combinations can be solved, and the mass source."""
+"""Which load cases can be solved, and how each is analysed."""
 
 from dataclasses import dataclass, field
 
-from explorer.files.places import unknown
-from explorer.files.values import Entries
 from explorer.formats.sap2000 import vocabulary as sap
-from explorer.formats.sap2000.export import Export, ExportRow, some
-from explorer.formats.sap2000.patterns import Pattern
-from workers.warning import CodedWarning
+from explorer.formats.sap2000.export import Export, ExportRow
+from explorer.formats.sap2000.pattern import Pattern
+from explorer.formats.sap2000.refusals import some
 
 Factors = dict[str, float]
 
-_KINDS = {
-    "nonstatic": "nonlinear static",
+_STATIC = ("linstatic", "linearstatic")
+_NONLINEAR = ("nonstatic", "nonlinearstatic", "nonlinstatic")
+_BUCKLING = ("linbuckling", "buckling")
+_MODAL = ("linmodal", "modal")
+_OTHER_KINDS = {
     "linrespspec": "response spectrum",
     "linmodhist": "time history",
     "lindirhist": "time history",
     "nonmodhist": "nonlinear time history",
     "nondirhist": "nonlinear time history",
-    "linbuckling": "buckling",
     "linmoving": "moving load",
     "linsteady": "steady state",
 }
 
 
+@dataclass(frozen=True)
+class Nonlinearity:
+    """What acts only in a file's nonlinear cases."""
+
+    has_limits: bool  #: some frames take only tension, or only compression
+    fault: str | None  #: what there is besides, which Loadpath cannot follow
+
+
+@dataclass
+class Case:
+    """A static or a buckling case."""
+
+    row: ExportRow
+    patterns: Factors = field(default_factory=dict)
+    one_way: bool = False  #: the frames' limits act
+    second_order: bool = False
+    buckling: bool = False
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.one_way or self.second_order)
+
+
 def read_cases(
-    export: Export, patterns: dict[str, Pattern], faults: dict[str, str]
-) -> tuple[dict[str, Factors], set[str]]:
-    """The patterns of each linear static case, and the names of the cases that are skipped.
+    export: Export, patterns: dict[str, Pattern], faults: dict[str, str], nonlinearity: Nonlinearity
+) -> tuple[dict[str, Case], set[str]]:
+    """The cases that can be solved, and the names of those that are skipped.
 
     `faults` are the reasons against some cases that are known already.
     """
+    cases = _with_loads(export, patterns, faults := dict(faults))
+    application = export.by_name(sap.NONLINEAR_LOADING, "Case", checked=False)
+    parameters = export.by_name(sap.NONLINEAR_PARAMETERS, "Case", checked=False)
+    for name, case in cases.items():
+        export.places["load_cases", name] = export.places["combinations", name] = case.row
+        fault = _fault_of_kind(case)
+        if not fault and case.row.word("Type", "LinStatic") in _NONLINEAR:
+            fault = _make_nonlinear(case, application.get(name), parameters.get(name), nonlinearity)
+        if fault:
+            faults[name] = fault
+        for part in case.patterns:
+            if patterns[part].fault:
+                faults.setdefault(name, f"in its load pattern {part!r}, {patterns[part].fault}")
+    own_faults = dict(faults)
+    own_loads = {name: dict(case.patterns) for name, case in cases.items()}
+    for name, case in cases.items():
+        if name not in faults and (fault := _continue(case, cases, own_loads, own_faults)):
+            faults[name] = fault
+        if name in faults:
+            export.warn("skipped_case", f"load case {name!r} is skipped: {faults[name]}", case.row)
+    applied = {part for parts in own_loads.values() for part in parts}
+    if idle := [name for name in patterns if name not in applied]:
+        export.warn("unused_case", f"no static load case applies the load patterns {some(idle, 50)}")
+    return {name: case for name, case in cases.items() if name not in faults}, faults.keys() & cases.keys()
+
+
+def own_cases(cases: dict[str, Case]) -> dict[str, str]:
+    """For each pattern that has one, the case that applies it alone: a linear static one if there is any."""
+    own: dict[str, str] = {}
+    for name, case in sorted(cases.items(), key=lambda item: (item[1].buckling, not item[1].is_linear)):
+        if list(case.patterns.values()) == [1]:
+            own.setdefault(next(iter(case.patterns)), name)
+    return own
+
+
+def case_kinds(cases: dict[str, Case], patterns: dict[str, Pattern]) -> dict[str, str]:
+    """The native kinds of the cases, by their patterns' design types.
+
+    Rules for combinations add up all the cases of a kind, so a pattern gives its kind to one case only.
+    """
+    kinds = {}
+    counted: set[str] = set()
+    for name in dict.fromkeys([*own_cases(cases).values(), *cases]):
+        parts = cases[name].patterns
+        found = {sap.CASE_KINDS.get(patterns[part].row.word("DesignType", "Other")) for part in parts}
+        kind = found.pop() if len(found) == 1 else None
+        if kind and not cases[name].buckling and counted.isdisjoint(parts) and set(parts.values()) == {1}:
+            kinds[name] = kind
+            counted.update(parts)
+    return kinds
+
+
+def _with_loads(export: Export, patterns: dict[str, Pattern], faults: dict[str, str]) -> dict[str, Case]:
+    """Every case with its own loads. The reasons against those go into `faults`."""
     rows = export.by_name(sap.CASES, "Case", checked=False)
-    loads = list(export.unchecked(sap.CASE_LOADS))
-    cases: dict[str, Factors] = {name: {} for name in rows}
-    faults = faults | {name: fault for name, row in rows.items() if (fault := _fault(row))}
+    loads = [(kind, row) for kind in (sap.CASE_LOADS, sap.BUCKLING_LOADS) for row in export.unchecked(kind)]
     if not loads:  # A file written by a script may leave it to SAP2000 to give each pattern its own case.
         rows = rows or {name: pattern.row for name, pattern in patterns.items()}
-        cases = {name: {name: 1.0} if name in patterns else {} for name in rows}
-    for row in loads:
+        return {name: Case(row, {name: 1.0} if name in patterns else {}) for name, row in rows.items()}
+    cases = {name: Case(row) for name, row in rows.items()}
+    for kind, row in loads:
         name = row.name("Case", "load case", rows)
         if row.word("LoadType", "Load pattern") not in ("loadpattern", "loadcase", "load"):
             faults.setdefault(name, f"loads of the type {row['LoadType']!r} are not supported")
         elif row.strange:
-            faults.setdefault(name, row.strangeness(sap.CASE_LOADS))
+            faults.setdefault(name, row.strangeness(kind))
         else:
             part = row.name("LoadName", "load pattern", patterns)
-            cases[name][part] = cases[name].get(part, 0.0) + row.number("LoadSF", 1.0)
-    for name, parts in cases.items():
-        export.places["load_cases", name] = rows[name]
-        for part in parts:
-            if patterns[part].fault:
-                faults.setdefault(name, f"in its load pattern {part!r}, {patterns[part].fault}")
-        if name in faults:
-            said = rows[name].message(f"load case {name!r} is skipped: {faults[name]}")
-            export.warnings.append(CodedWarning("skipped_case", said))
-    if idle := [name for name in patterns if all(name not in parts for parts in cases.values())]:
-        said = f"{export.source}: no static load case applies the load patterns {some(idle, 50)}"
-        export.warnings.append(CodedWarning("unused_case", said))
-    return {name: parts for name, parts in cases.items() if name not in faults}, faults.keys() & cases.keys()
+            parts = cases[name].patterns
+            parts[part] = parts.get(part, 0.0) + row.number("LoadSF", 1.0)
+    return cases
 
 
-def _fault(row: ExportRow) -> str | None:
+def _fault_of_kind(case: Case) -> str | None:
+    row = case.row
     kind = row.word("Type", "LinStatic")
-    start = row.text("InitialCond", "Zero")
-    if kind not in ("linstatic", "linearstatic", "linmodal", "modal"):
-        return f"{_KINDS.get(kind, 'such')} cases ({row['Type']}) are not supported"
-    if start.lower() != "zero":
-        return f"it uses the stiffness at the end of the nonlinear case {start!r}"
-    if "modal" in kind:
-        return "it is modal; frequencies come from --modes, with the default mass source"
+    case.buckling = kind in _BUCKLING
+    if kind in _MODAL:
+        stiffness = f", and without the stiffness from {_start(case)!r}" if _start(case) else ""
+        return f"it is modal; frequencies come from --modes, with the default mass source{stiffness}"
+    if kind not in (*_STATIC, *_NONLINEAR, *_BUCKLING):
+        return f"{_OTHER_KINDS.get(kind, 'such')} cases ({row['Type']}) are not supported"
     return row.strangeness(sap.CASES) if row.strange else None
 
 
-def read_combinations(export: Export, cases: dict[str, Factors], skipped: set[str]) -> dict[str, Factors]:
-    combinations: dict[str, Factors] = {}
-    first: dict[str, ExportRow] = {}
-    faults: dict[str, str] = {}
-    rows = list(export.unchecked(sap.COMBINATIONS))
-    known = {*cases, *skipped, *(row.text("ComboName") for row in rows)}
-    users: dict[str, list[str]] = {}
-    for row in rows:
-        name = row["ComboName"]
-        export.places["combinations", name] = first.setdefault(name, row)
-        parts = combinations.setdefault(name, {})
-        if row.word("ComboType", "Linear Add") not in ("linearadd", "add", "linear"):
-            faults.setdefault(name, f"the type {row['ComboType']!r} is not supported, only Linear Add")
-        if row.strange:
-            faults.setdefault(name, row.strangeness(sap.COMBINATIONS))
-        elif row.get("CaseName"):
-            part = row.name("CaseName", "load case", known)
-            parts[part] = parts.get(part, 0.0) + row.number("ScaleFactor", 1.0)
-            users.setdefault(part, []).append(name)
-    faults = {name: "it is empty" for name, parts in combinations.items() if not parts} | faults
-    lost = [*sorted(skipped), *faults]
-    for part in lost:  # It grows as the loss spreads to the combinations of combinations.
-        for name in users.get(part, ()):
-            if name not in faults:
-                faults[name] = f"it uses {part!r}, which is skipped"
-                lost.append(name)
-    for name in filter(faults.__contains__, combinations):
-        said = first[name].message(f"combination {name!r} is skipped: {faults[name]}")
-        export.warnings.append(CodedWarning("skipped_case", said))
-    return {name: parts for name, parts in combinations.items() if name not in faults}
+def _make_nonlinear(
+    case: Case, application: ExportRow | None, parameters: ExportRow | None, nonlinearity: Nonlinearity
+) -> str | None:
+    """Sets how a nonlinear static case is analysed, or gives the reason against it."""
+    if application and application.word("LoadApp", "Full Load") != "fullload":
+        return f"nonlinear static cases under {application['LoadApp']!r} are not supported, only Full Load"
+    geometry = parameters.word("GeoNonLin", "None") if parameters else "none"
+    if geometry not in ("none", "pdelta"):
+        return "nonlinear static cases with large displacements are not supported, only P-Delta"
+    if parameters and parameters.flag("TimeDepMat"):
+        return "nonlinear static cases with creep and shrinkage are not supported"
+    case.second_order = geometry == "pdelta"
+    case.one_way = nonlinearity.has_limits and (not parameters or parameters.flag("FrameTC", True))
+    return nonlinearity.fault and f"it is nonlinear static, and {nonlinearity.fault}"
 
 
-@dataclass
-class MassSource:
-    """What SAP2000 counts as mass."""
-
-    members: bool = True
-    added: bool = True  #: the masses assigned to joints and frames
-    patterns: Factors = field(default_factory=dict)
+def _start(case: Case) -> str | None:
+    """The case at whose end this one starts."""
+    start = case.row.text("InitialCond", "Zero")
+    return None if start.lower() == "zero" else start
 
 
-def read_mass_source(export: Export, patterns: dict[str, Pattern]) -> MassSource:
-    sources: dict[str, list[ExportRow]] = {}
-    for row in export.rows(sap.MASS_SOURCE):
-        sources.setdefault(row.text("MassSource", ""), []).append(row)
-    if not sources:
-        return MassSource()
-    name = next((name for name, rows in sources.items() if rows[0].flag("IsDefault")), next(iter(sources)))
-    rows = sources.pop(name)
-    export.places["mass_source",] = head = rows[0]
-    if sources:
-        export.warnings.append(head.message(f"the mass source {name!r} is used, and not {some(sources)}"))
-    if "MassFrom" in head:
-        choices = {"elements": (True, False), "loads": (False, True), "all": (True, True)}
-        word = head.word("MassFrom").replace("elementsandloads", "all")
-        if word not in choices:
-            raise head.error(
-                unknown("mass source", head["MassFrom"], ("Elements", "Loads", "All")), "MassFrom"
-            )
-        own, from_loads = choices[word]
-        source = MassSource(own, own)
-    else:
-        source = MassSource(head.flag("Elements"), head.flag("Masses"))
-        from_loads = head.flag("Loads")
-    for row in rows if from_loads else ():
-        if row.get("LoadPat") and (factor := row.number("Multiplier", 1.0)):
-            part = row.name("LoadPat", "load pattern", patterns)
-            if patterns[part].fault:
-                raise row.error(f"the mass comes from load pattern {part!r}, where {patterns[part].fault}")
-            source.patterns[part] = source.patterns.get(part, 0.0) + factor
-    return source
+def _continue(
+    case: Case, cases: dict[str, Case], loads: dict[str, Factors], faults: dict[str, str]
+) -> str | None:
+    """Adds the loads of the cases that this one continues, or gives the reason against it.
 
-
-def native_mass_source(export: Export, source: MassSource, cases: dict[str, Factors]) -> Entries:
-    """The native mass source.
-
-    It names load cases, so a pattern that has no case to itself gets one, in `cases`.
+    An elastic structure ends in the same state in whatever order it is loaded. A linear case takes only
+    the stiffness from the case before it, which is the elastic one only if that case is linear in effect.
     """
-    entries: Entries = {} if source.members else {"members": False}
-    for pattern, factor in source.patterns.items():
-        name = next((name for name, parts in cases.items() if parts == {pattern: 1.0}), None)
-        if name is None:
-            name = f"{pattern} (mass)"
-            while name in cases:
-                name += "*"
-            cases[name] = {pattern: 1.0}
-            export.warnings.append(f"{export.source}: the load case {name!r} is added for the mass source")
-        entries.setdefault("load_cases", {})[name] = factor
-    return entries
+    is_nonlinear = case.row.word("Type", "LinStatic") in _NONLINEAR
+    seen = set()
+    start = _start(case)
+    while start:
+        before = cases.get(start)
+        is_sound = before is not None and start not in faults and start not in seen
+        if not is_nonlinear and not (before and is_sound and before.is_linear):
+            return (
+                f"it uses the stiffness at the end of the nonlinear case {start!r}; "
+                "make it, or its combinations, nonlinear cases with all their loads"
+            )
+        if before is None or not is_sound:
+            return f"it continues from {start!r}, which is skipped"
+        if is_nonlinear and (before.second_order, before.one_way) != (case.second_order, case.one_way):
+            return f"it continues from {start!r}, which has another kind of nonlinearity"
+        for part, factor in loads[start].items() if is_nonlinear else ():
+            case.patterns[part] = case.patterns.get(part, 0.0) + factor
+        seen.add(start)
+        start = _start(before)
+    return None

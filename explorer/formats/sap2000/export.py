@@ -8,19 +8,13 @@ from explorer.errors import InputError
 from explorer.files import values as v
 from explorer.files.places import Invalid, Keys, fold, shown, unknown
 from explorer.formats.sap2000 import vocabulary as sap
+from explorer.formats.sap2000.refusals import Refusals
+from explorer.formats.sap2000.syntax import FIELD, row_texts
+from explorer.formats.sap2000.unread import HARMLESS
 from explorer.formats.sap2000.vocabulary import Kind
+from workers.warning import CodedWarning
 
 _HEADING = re.compile(r"\n[ \t]*(?:TABLE[ \t]*:([^\n]*)|END[ \t]+TABLE[ \t]+DATA[^\n]*)", re.IGNORECASE)
-_FIELD = re.compile(
-    r"""([^\s="]++) [ \t]* = (?:
-            [ \t]* "([^"]*+ (?: "[^=]* )?)"  # in quotes; a name may hold one itself, for inches
-          | [ \t]*+ ([^\s"=][^\s=]*+) (?!\S)
-          | (?!\S)
-        )
-        | (\S+)  # whatever is no field, so that nothing is passed over
-    """,
-    re.VERBOSE | re.ASCII,
-)
 _UNUSED = frozenset(("", "0", "no", "none", "n.a.", "default"))
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -34,16 +28,21 @@ class Block:
     line: int
     text: str
 
+    @property
+    def place(self) -> str:
+        return f'line {self.line}, table "{self.title}"'
+
     def rows(self, kind: Kind | None = None) -> Iterator["ExportRow"]:
         """The rows. Fields that `kind` knows take its spelling, and others in use go into `strange`."""
         known = kind.spellings if kind else {}
         keys: dict[str, tuple[str, bool]] = {}
-        for number, line in self._lines():
+        for written in row_texts(self.text, self.line, self.export.source):
             row = ExportRow()
             row.block = self
-            row.line = number
+            row.line = written.first
+            row.last_line = written.last
             row.strange = ()
-            for spelling, quoted, plain, stray in _FIELD.findall(line):
+            for spelling, quoted, plain, stray in FIELD.findall(written.text):
                 if stray:
                     raise row.error(f"expected Field=Value, found {shown(stray)}")
                 if spelling not in keys:
@@ -56,25 +55,14 @@ class Block:
                     row.strange = (*row.strange, key)
             yield row
 
-    def _lines(self) -> Iterator[tuple[int, str]]:
-        parts: list[str] = []
-        for number, raw in enumerate(self.text.split("\n"), self.line):
-            line = raw.rstrip()
-            if line.endswith((" _", "\t_")):
-                parts.append(line[:-1])
-            elif line:
-                yield number - len(parts), " ".join([*parts, line]) if parts else line
-                parts = []
-        if parts:
-            raise InputError(f"{self.export.source}, line {number}: the table ends within a continued row")
-
 
 class ExportRow(dict[str, str]):
     """A row's fields. Whatever is wrong with one is reported with its line, table and field."""
 
-    __slots__ = ("block", "line", "strange")
+    __slots__ = ("block", "last_line", "line", "strange")
     block: Block
     line: int
+    last_line: int
     strange: tuple[str, ...]
 
     @property
@@ -119,7 +107,8 @@ class ExportRow(dict[str, str]):
             raise self.error(error.cause, key) from None
 
     def numbers(self, keys: Iterable[str], check: v.Check[float] = v.number) -> list[float]:
-        return [self.number(key, 0.0, check) for key in keys]
+        """Numbers that may be 0 or missing, as most of them are."""
+        return [0.0 if self.get(key, "0") == "0" else self.number(key, 0.0, check) for key in keys]
 
     def flag(self, key: str, default: bool = False) -> bool:
         value = self.get(key)
@@ -141,25 +130,47 @@ class Export:
     """The tables of one file, and the warnings and places that reading them gathers."""
 
     source: str
+    #: Every table that has rows, in the file's order.
+    tables: list[Block] = field(default_factory=list)
+    end_line: int = 0  #: that of END TABLE DATA
     blocks: dict[Kind, list[Block]] = field(default_factory=dict)
     #: The tables with rows that are neither read nor known to be harmless.
     others: list[Block] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    refusals: Refusals = field(default_factory=Refusals)
+    #: The frames without a section. They are no members, so the rows about them are passed over.
+    null_frames: set[str] = field(default_factory=set)
     #: The row that each part of the native document comes from.
     places: dict[Keys, ExportRow] = field(default_factory=dict)
     decimal_marks: set[str] = field(default_factory=set)
     #: For each mark, a number in which it could also group thousands.
     grouped: dict[str, tuple[ExportRow, str]] = field(default_factory=dict)
 
+    def warn(self, code: str, cause: str, row: ExportRow | None = None) -> None:
+        self.warnings.append(CodedWarning(code, row.message(cause) if row else f"{self.source}: {cause}"))
+
+    def refuse(self, row: ExportRow, cause: str, name: str | None = None) -> None:
+        """Notes something that is not supported. Reading goes on, so that all such things are named at once.
+
+        `{}` in `cause` stands for its name, which by default is that of the row's frame.
+        """
+        name = row.text("Frame") if name is None else name
+        self.refusals.add(cause, row.message(cause.replace("{}", repr(name), 1)), name)
+
+    def check_fields(self, row: ExportRow, kind: Kind) -> None:
+        """Refuses a row that has a strange field."""
+        if row.strange:
+            cause = f"{kind.title}: {row.strange[0]}"
+            self.refusals.add(cause, row.message(row.strangeness(kind)), next(iter(row.values())))
+
     def unchecked(self, kind: Kind) -> Iterator[ExportRow]:
         """A table's rows, for a caller that decides by itself what a strange field means."""
         for block in self.blocks.get(kind, ()):
-            yield from block.rows(kind)
+            yield from (row for row in block.rows(kind) if row.get("Frame") not in self.null_frames)
 
     def rows(self, kind: Kind) -> Iterator[ExportRow]:
         for row in self.unchecked(kind):
-            if row.strange:
-                raise row.error(row.strangeness(kind))
+            self.check_fields(row, kind)
             yield row
 
     def single(self, kind: Kind, *, checked: bool = True) -> ExportRow | None:
@@ -178,6 +189,9 @@ class Export:
             if found.setdefault(name, row) is not row:
                 raise row.error(f"{name!r} is repeated from line {found[name].line}", key)
         return found
+
+    def combination_names(self) -> set[str]:
+        return {row.text("ComboName") for row in self.unchecked(sap.COMBINATIONS)}
 
     def locate(self, keys: Keys) -> str | None:
         rows = (self.places.get(keys[:length]) for length in range(len(keys), 0, -1))
@@ -200,25 +214,20 @@ def split_tables(text: str, source: str) -> Export:
     line = text.count("\n", 0, headings[0].end())
     for heading, end in zip(headings, [*(later.start() for later in headings[1:]), len(text)], strict=True):
         body = text[heading.end() : end]
+        export.end_line = line
         if body.strip():
             if heading[1] is None:
                 raise InputError(f"{source}, line {line}: there is more text after END TABLE DATA")
             block = Block(export, heading[1].strip().strip('"').strip()[:200], line, body)
+            export.tables.append(block)
             key = sap.table_key(block.title)
-            kind = sap.KINDS.get(key)
+            kind = sap.kind_of(key)
             # Before version 12, load patterns were called load cases.
             if kind is sap.CASES and "selfwtmult" in body[:2000].lower():
                 kind = sap.PATTERNS
             if kind:
                 export.blocks.setdefault(kind, []).append(block)
-            elif not key.startswith(sap.HARMLESS):
+            elif not key.startswith(HARMLESS):
                 export.others.append(block)
         line += body.count("\n") + 1
     return export
-
-
-def some(names: Iterable[str], most: int = 8) -> str:
-    """Names for a message."""
-    listed = list(dict.fromkeys(names))
-    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(map(repr, listed[:most])) + rest

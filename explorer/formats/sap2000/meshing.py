@@ -1,7 +1,7 @@
 """Automatic meshing: SAP2000 connects a frame to the joints and frames that it passes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import chain, count, pairwise
 
@@ -12,9 +12,10 @@ from explorer.files import limits
 from explorer.files import values as v
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.axes import PARALLEL
-from explorer.formats.sap2000.export import Export, some
+from explorer.formats.sap2000.export import Export
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.joints import ExportJoints
+from explorer.formats.sap2000.refusals import some
 from workers.arrays import Flags, Floats, Ints
 
 #: A count of elements that passes a whole number by less than this is not rounded up.
@@ -32,10 +33,24 @@ class Piece:
     start: float  #: as a fraction of the frame's length
     end: float
     divisions: int
+    arms: Floats | None = None  #: (2, 3) from each joint to the frame's centroid, if any is eccentric
+    rigid: tuple[float, float] = 0.0, 0.0  #: the zone at each end, as a fraction of the frame's length
+
+    @property
+    def clear(self) -> tuple[float, float]:
+        """Where the member starts and ends, between the rigid zones."""
+        return self.start + self.rigid[0], self.end - self.rigid[1]
+
+    @property
+    def flexible_share(self) -> float:
+        return 1 - sum(self.rigid) / (self.end - self.start)
 
 
-def mesh(export: Export, joints: ExportJoints, frames: Frames) -> list[list[Piece]]:
-    """Each frame's pieces. New joints, where frames cross, are added to `joints`."""
+def mesh(export: Export, joints: ExportJoints, frames: Frames, bedded: Collection[int]) -> list[list[Piece]]:
+    """Each frame's pieces. The `bedded` frames have springs, and a piece for each element.
+
+    New joints, between those and where frames cross, are added to `joints`.
+    """
     # A frame that the table does not list has SAP2000's default: it is cut at the joints along it.
     at_joints = np.ones(len(frames.names), bool)
     at_frames = np.zeros(len(frames.names), bool)
@@ -47,34 +62,38 @@ def mesh(export: Export, joints: ExportJoints, frames: Frames) -> list[list[Piec
         at_joints[at] = crossing or (meshed and row.flag("AtJoints"))
         if meshed:
             least, longest = row.numbers(("NumSegments", "MaxLength"), v.not_negative)
-            elements[at] = max(least, frames.lengths[at] / longest if longest else 1.0, 1.0)
+            elements[at] = max(least, frames.line_lengths[at] / longest if longest else 1.0, 1.0)
             if elements[at] > limits.DIVISIONS:
                 raise row.error(f"frame {name!r} has more elements than the limit of {limits.DIVISIONS:,}")
     _add_crossings(joints, frames, at_frames)
     stops = _joints_along(joints, frames, at_joints)
+    labels = _new_joints(joints)
+    for at in bedded:
+        places = [0.0, *sorted(place for place, _ in stops.get(at, ())), 1.0]
+        for a, b in pairwise(places):
+            for place in np.linspace(a, b, _count(elements[at] * (b - a)) + 1)[1:-1].tolist():
+                stops.setdefault(at, []).append((place, label := next(labels)))
+                joints.points[label] = (
+                    frames.start[at] + place * (frames.end[at] - frames.start[at])
+                ).tolist()
 
     pieces = []
     taken = set(frames.names)
     for at, (name, ends) in enumerate(zip(frames.names, frames.ends, strict=True)):
         if at not in stops:
-            pieces.append([Piece(name, ends, 0.0, 1.0, math.ceil(elements[at] - _COUNT_ROUND_OFF))])
+            pieces.append([Piece(name, ends, 0.0, 1.0, _count(elements[at]))])
             continue
         for (a, first), (b, second) in pairwise(sorted(stops[at])):
-            if (b - a) * frames.lengths[at] <= joints.tolerance:
-                cause = (
+            if (b - a) * frames.line_lengths[at] <= joints.tolerance:
+                message = (
                     f"frame {name!r} passes the coincident joints {first!r} and {second!r}; divide it at one"
                 )
-                raise frames.rows[name].error(cause)
+                export.refusals.add("coincident joints", frames.rows[name].message(message), name)
+                stops[at].remove((b, second))
         labels = (label for number in count(1) if (label := f"{name}-{number}") not in taken)
         pieces.append(
             [
-                Piece(
-                    next(labels),
-                    (first, second),
-                    a,
-                    b,
-                    max(math.ceil(elements[at] * (b - a) - _COUNT_ROUND_OFF), 1),
-                )
+                Piece(next(labels), (first, second), a, b, _count(elements[at] * (b - a)))
                 for (a, first), (b, second) in pairwise([(0.0, ends[0]), *sorted(stops[at]), (1.0, ends[1])])
             ]
         )
@@ -87,6 +106,14 @@ def mesh(export: Export, joints: ExportJoints, frames: Frames) -> list[list[Piec
             f"at joints along them, into members such as {sample[0].name!r} and {sample[1].name!r}"
         )
     return pieces
+
+
+def _count(elements: float) -> int:
+    return max(math.ceil(elements - _COUNT_ROUND_OFF), 1)
+
+
+def _new_joints(joints: ExportJoints) -> Iterator[str]:
+    return (label for number in count(1) if (label := f"~{number}") not in joints.points)
 
 
 def kept_apart(export: Export) -> frozenset[str]:
@@ -104,7 +131,7 @@ def _near(points: Floats, frames: Frames, chosen: Flags, margin: float) -> Itera
     for first in range(0, len(rows), _FRAMES_AT_ONCE):
         part = rows[first : first + _FRAMES_AT_ONCE]
         found = tree.query_ball_point(
-            (frames.start[part] + frames.end[part]) / 2, frames.lengths[part] / 2 + margin
+            (frames.start[part] + frames.end[part]) / 2, frames.line_lengths[part] / 2 + margin
         )
         yield np.repeat(part, list(map(len, found))), np.fromiter(chain.from_iterable(found), np.int64)
 
@@ -114,11 +141,11 @@ def _joints_along(joints: ExportJoints, frames: Frames, chosen: Flags) -> dict[i
     points = np.array(list(joints.points.values()))
     stops: dict[int, list[tuple[float, str]]] = {}
     for frame, joint in _near(points, frames, chosen, 0.0):
-        local = np.einsum("kij,kj->ki", frames.axes[frame], points[joint] - frames.start[frame])
-        clearance = np.minimum(local[:, 0], frames.lengths[frame] - local[:, 0])
+        local = np.einsum("kij,kj->ki", frames.line_axes[frame], points[joint] - frames.start[frame])
+        clearance = np.minimum(local[:, 0], frames.line_lengths[frame] - local[:, 0])
         on = (np.hypot(local[:, 1], local[:, 2]) <= joints.tolerance) & (clearance > joints.tolerance)
         for at, other, distance in zip(frame[on].tolist(), joint[on], local[on, 0], strict=True):
-            stops.setdefault(at, []).append((float(distance / frames.lengths[at]), names[other]))
+            stops.setdefault(at, []).append((float(distance / frames.line_lengths[at]), names[other]))
     return stops
 
 
@@ -127,19 +154,21 @@ def _add_crossings(joints: ExportJoints, frames: Frames, chosen: Flags) -> None:
         return
     crossings = []
     tolerance = joints.tolerance
-    for one, other in _near((frames.start + frames.end) / 2, frames, chosen, frames.lengths.max() / 2):
-        a = frames.axes[one, 0]
-        b = frames.axes[other, 0]
+    for one, other in _near((frames.start + frames.end) / 2, frames, chosen, frames.line_lengths.max() / 2):
+        a = frames.line_axes[one, 0]
+        b = frames.line_axes[other, 0]
         gap = frames.start[other] - frames.start[one]
         normal = np.cross(a, b)
         sine = np.maximum(np.linalg.norm(normal, axis=1), PARALLEL)
         s, t = (np.einsum("ki,ki->k", np.cross(gap, along), normal) / sine**2 for along in (b, a))
-        inside = np.min([s, frames.lengths[one] - s, t, frames.lengths[other] - t], axis=0) > tolerance
+        inside = (
+            np.min([s, frames.line_lengths[one] - s, t, frames.line_lengths[other] - t], axis=0) > tolerance
+        )
         meet = inside & (sine > PARALLEL) & (np.abs(np.einsum("ki,ki->k", gap, normal)) <= tolerance * sine)
         crossings.append((frames.start[one] + s[:, None] * a)[meet])
     new = np.concatenate(crossings)
     old = np.array(list(joints.points.values()))
-    labels = (label for number in count(1) if (label := f"~{number}") not in joints.points)
+    labels = _new_joints(joints)
     for at, near in enumerate(KDTree(np.vstack([old, new])).query_ball_point(new, tolerance)):
         if min(near) == len(old) + at:
             joints.points[next(labels)] = new[at].tolist()

@@ -1,17 +1,19 @@
-"""Load patterns, with every load in global axes."""
+"""The tables of loads on joints and frames, gathered into their patterns."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from explorer.files.places import fold
 from explorer.formats.sap2000 import vocabulary as sap
-from explorer.formats.sap2000.export import Export, ExportRow, some
+from explorer.formats.sap2000.assignments import WeightAlong
+from explorer.formats.sap2000.export import Export, ExportRow
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.joints import ExportJoints
 from explorer.formats.sap2000.meshing import Piece
+from explorer.formats.sap2000.pattern import Pattern, SpanLoad, Unsupported
 from explorer.model.space import ROUND_OFF
 from explorer.model.supports import Support
 from workers.arrays import Flags, Floats
@@ -23,21 +25,6 @@ _IN_PLANE = np.hstack([~np.eye(3, dtype=bool), np.eye(3, dtype=bool)])
 _END_TOLERANCE = 1e-4
 
 
-@dataclass(slots=True)
-class SpanLoad:
-    """A load within the span of a frame.
-
-    A point load if it starts where it ends; else per length, and linear between the two.
-    """
-
-    frame: int
-    start: float  #: as a fraction of the frame's length
-    end: float
-    first: float
-    last: float
-    direction: list[float]  #: (6,) forces, then moments
-
-
 @dataclass(frozen=True, slots=True)
 class _LoadDirection:
     """The frame that a load lies on, and the way that it acts."""
@@ -45,31 +32,6 @@ class _LoadDirection:
     frame: int
     is_moment: bool
     action: list[float]  #: (6,) the forces and moments of one unit of it
-
-
-@dataclass
-class Pattern:
-    """The loads of one load pattern."""
-
-    row: ExportRow
-    gravity: Floats  #: (3,) factors on the self-weight
-    nodal: dict[str, Floats] = field(default_factory=dict)  #: (6,) each
-    settlements: dict[str, Floats] = field(default_factory=dict)  #: (6,) each, in the support's axes
-    spans: list[SpanLoad] = field(default_factory=list)
-    heat: dict[int, Floats] = field(default_factory=dict)  #: the change, and gradients along native y and z
-    fault: str | None = None  #: why it cannot be used
-    remarks: dict[str, list[str]] = field(default_factory=dict)  #: warnings, each with what it is about
-
-    def remark(self, text: str, name: str) -> None:
-        self.remarks.setdefault(text, []).append(name)
-
-    def warnings(self) -> Iterator[str]:
-        for text, names in self.remarks.items():
-            yield self.row.message(f"in load pattern {self.row['LoadPat']!r}, {text.format(some(names))}")
-
-
-class Unsupported(Exception):
-    """A load that the native format cannot hold."""
 
 
 class Patterns:
@@ -83,8 +45,9 @@ class Patterns:
         pieces: list[list[Piece]],
         supports: dict[str, Support],
         active: Flags,
-        weight_per_length: Callable[[int], float],
+        weight: Callable[[int, float, float], list[WeightAlong]],
     ) -> None:
+        self._weight = weight
         self._joints = joints
         self._frames = frames
         self._supports = supports
@@ -105,6 +68,8 @@ class Patterns:
         self._has_reference = {
             frames.of(row) for row in export.rows(sap.REFERENCE_TEMPERATURES) if row.number("Temp", 0.0)
         }
+        #: For each pattern, the factors on self-weight that come from gravity loads on all the frames.
+        self.shared_gravity: dict[str, Floats] = {}
         self._multipliers: dict[str, dict[int, Floats]] = {}
         for kind, add in (
             (sap.JOINT_LOADS, self._joint_load),
@@ -124,7 +89,7 @@ class Patterns:
                     pattern.fault = pattern.fault or f"{cause} ({row.place})"
         for name, pattern in self.by_name.items():
             try:
-                self._add_gravity_loads(pattern, self._multipliers.get(name, {}), weight_per_length)
+                self._add_gravity_loads(pattern, self._multipliers.get(name, {}))
             except Unsupported as cause:
                 pattern.fault = pattern.fault or str(cause)
 
@@ -188,10 +153,8 @@ class Patterns:
         return [part * on for part, on in zip(action, self._active.tolist(), strict=True)]
 
     def _place(self, row: ExportRow, at: int, suffix: str, default: float | None = None) -> float:
-        relative, absolute = f"RelDist{suffix}", f"AbsDist{suffix}"
-        by_length = row.text("DistType", "").lower().startswith("abs") or relative not in row
-        key = absolute if by_length and absolute in row else relative
-        place = row.number(key, default) / (float(self._frames.lengths[at]) if key == absolute else 1)
+        key = sap.distance_field(row, suffix)
+        place = row.number(key, default) / (float(self._frames.lengths[at]) if key.startswith("Abs") else 1)
         if not -_END_TOLERANCE <= place <= 1 + _END_TOLERANCE:
             raise Unsupported(f"{key}={row[key]} lies beyond the ends of frame {row['Frame']!r}")
         return min(max(place, 0.0), 1.0)
@@ -219,9 +182,7 @@ class Patterns:
         axes = self._joints.systems.axes(row, self._frames.axes[at])
         by_frame[at] = by_frame.get(at, 0.0) + row.numbers(f"Multiplier{axis}" for axis in "XYZ") @ axes
 
-    def _add_gravity_loads(
-        self, pattern: Pattern, multipliers: dict[int, Floats], weight_per_length: Callable[[int], float]
-    ) -> None:
+    def _add_gravity_loads(self, pattern: Pattern, multipliers: dict[int, Floats]) -> None:
         """Adds a pattern's gravity loads.
 
         The same multipliers on every frame are self-weight, which follows a change of section.
@@ -230,15 +191,24 @@ class Patterns:
         factors = np.array(list(multipliers.values()))
         if len(factors) == len(frames.names) and (factors == factors[0]).all():
             pattern.gravity = pattern.gravity + factors[0]
+            self.shared_gravity[pattern.row["LoadPat"]] = factors[0]
             multipliers = {}
         for at, vector in multipliers.items():
             name = frames.names[at]
-            weight = weight_per_length(at)
             action = self._active_part(pattern, [*vector.tolist(), 0, 0, 0], frames.axes[at, :1], name)
-            pattern.spans.append(SpanLoad(at, 0.0, 1.0, weight, weight, action))
+            self._add_weight(pattern, at, 0.0, 1.0, action)
             pattern.remark("gravity loads keep the weight of the present sections in a study, on {}", name)
         action = [*pattern.gravity.tolist(), 0, 0, 0]
         pattern.gravity = np.array(self._active_part(pattern, action, frames.axes[:, 0], "self-weight")[:3])
+        # A member's self-weight ends at its offsets, and a frame's at its joints.
+        for at, pieces in enumerate(self._pieces) if pattern.gravity.any() else ():
+            for start, end in ((0.0, pieces[0].rigid[0]), (1 - pieces[-1].rigid[1], 1.0)):
+                if end > start:
+                    self._add_weight(pattern, at, start, end, [*pattern.gravity.tolist(), 0, 0, 0])
+
+    def _add_weight(self, pattern: Pattern, at: int, start: float, end: float, action: list[float]) -> None:
+        for part in self._weight(at, start, end):
+            pattern.spans.append(SpanLoad(at, part.start, part.end, part.first, part.last, action))
 
     def _temperature(self, pattern: Pattern, row: ExportRow) -> None:
         at = self._frames.of(row)
@@ -253,6 +223,8 @@ class Patterns:
         if at in self._has_reference:
             raise Unsupported(f"the reference temperature of frame {row['Frame']!r} is not supported")
         key, slot, sign = kinds[kind]
+        if slot and self._frames.is_upside_down[at]:
+            sign = -sign
         size = row.number(key if key in row else "Temp")
         if (shape := row.text("JtPattern", "None")).lower() != "none":
             first, last = (self._shapes.get((shape, joint), 0.0) for joint in self._frames.ends[at])

@@ -8,7 +8,7 @@ from workers.warning import CodedWarning, from_records, to_records
 
 _HEAD = "Loadpath warning: "
 _LINE = re.compile(rf"^{_HEAD}(.*?)\r?$", re.MULTILINE)
-_TABLE = re.compile(r"^[ \t]*TABLE[ \t]*:", re.MULTILINE | re.IGNORECASE)
+_TABLE = re.compile(r"(?<![^\r\n])[ \t]*TABLE[ \t]*:", re.IGNORECASE)
 
 
 def with_warnings(text: str, document: Mapping[str, Any]) -> str:
@@ -16,7 +16,7 @@ def with_warnings(text: str, document: Mapping[str, Any]) -> str:
     table = _TABLE.search(text)
     start = table.start() if table else 0
     kept = [line for line in text[:start].splitlines(keepends=True) if not line.startswith(_HEAD)]
-    ending = "\r\n" if "\r\n" in text else "\n"
+    ending = next((one for one in ("\r\n", "\r") if one in text), "\n")
     # In ASCII, which every code page has.
     labels = (
         one.labelled.encode("ascii", "replace").decode() for one in from_records(document.get("warnings", ()))

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from explorer.files import values as v
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.export import ExportRow
 
@@ -25,6 +26,16 @@ def read_releases(row: ExportRow | None) -> Releases:
         return (), ()
     start, end = (tuple(own for key, own in sap.RELEASES.items() if row.flag(key + side)) for side in "IJ")
     return start, end
+
+
+def read_end_springs(row: ExportRow | None, releases: Releases) -> list[dict[str, float]]:
+    """The partial fixity at the start and at the end, by native freedom. Only a release can have any."""
+    springs: list[dict[str, float]] = [{}, {}]
+    for held, released, side in zip(springs, releases, "IJ", strict=True):
+        for key, own in sap.RELEASES.items():
+            if row and own in released and (stiffness := row.number(key + side, 0.0, v.not_negative)):
+                held[own] = stiffness
+    return springs
 
 
 def with_voids(releases: Releases, void: Collection[str], strained: Sequence[bool]) -> Releases:

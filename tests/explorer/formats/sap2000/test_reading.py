@@ -5,11 +5,13 @@ import re
 
 import pytest
 
+from explorer.analysis import analyze
 from explorer.errors import InputError
 from explorer.formats import load_model, write_model
 from tests.exports import SECTION, every_feature, export_text, exported
 
 SECTIONS = "FRAME SECTION PROPERTIES 01 - GENERAL"
+FORMATS = "DATABASE FORMAT TYPES"
 LOADED = {
     "JOINT LOADS - FORCE": "Joint=B LoadPat=P CoordSys=GLOBAL F3=-1.125 M1=2.5E-01",
     "GROUPS 2 - ASSIGNMENTS": 'GroupName="Träger oben" ObjectType=Frame ObjectLabel=F',
@@ -60,6 +62,63 @@ def test_a_shape_gives_the_properties_that_its_row_leaves_out(tmp_path):
     assert stated == pytest.approx(exported(tmp_path, {SECTIONS: row}).document["sections"]["S"])
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {SECTIONS: SECTION + ' Notes="first remark\n\nI33=7 is the second _\nand a third" Color=Red'},
+        {SECTIONS: SECTION.replace(" Area", ' Notes="\n" _\n   Area') + ' GUID="a="'},
+        {
+            FORMATS: [
+                "FormatType=Coordinates Units=m DecPlaces=5 UnitsCurr=No OverrideE=No",
+                "FormatType=Mass Units=KN-s2/m",
+                'FormatType="Thermal Coefficient" Units=1/C',
+                "FormatType=Angles Units=Degrees",
+                'FormatType="Rebar Area" Units=mm2',
+            ]
+        },
+        {
+            "CONSTRAINT DEFINITIONS - BODY": "Name=B1 UX=Yes",
+            "JOINT CONSTRAINT ASSIGNMENTS": "Joint=B Constraint=B1",
+        },
+        {
+            "+CONNECTIVITY - FRAME": "Frame=LINE JointI=A JointJ=B",
+            "+FRAME SECTION ASSIGNMENTS": "Frame=LINE AnalSect=None",
+            "FRAME AUTO MESH ASSIGNMENTS": "Frame=LINE AutoMesh=Yes",
+        },
+    ],
+)
+def test_what_real_files_add_changes_nothing(tmp_path, changes):
+    assert exported(tmp_path, changes).document == exported(tmp_path).document
+
+
+def test_all_that_blocks_a_file_is_named_at_once(tmp_path):
+    changes = {
+        "CONNECTIVITY - LINK": [f"Link=L{number} JointI=A JointJ=B" for number in range(12)],
+        "LINK PROPERTY ASSIGNMENTS": "Link=L1 LinkProp=GAP",
+        "CONNECTIVITY - FRAME": "Frame=F JointI=A JointJ=B IsCurved=Yes",
+        SECTIONS: SECTION + " CwMod=0",
+        "JOINT LOADS - FORCE": "Joint=B LoadPat=Q F1=1",
+    }
+    with pytest.raises(InputError) as refusal:
+        exported(tmp_path, changes)
+    head, *causes = str(refusal.value).splitlines()
+    assert "4 things" in head
+    expected = ("links are not supported (12 in all: 'L0'", "is curved", "CwMod=0", "unknown load pattern")
+    assert all(part in cause for part, cause in zip(expected, causes, strict=True))
+
+
+@pytest.mark.parametrize("name", ["model.sdb", "model.s2k"])
+def test_a_binary_file_is_told_how_to_export(tmp_path, name):
+    (tmp_path / name).write_bytes(b"\x07SAP2000\0\0\x01" * 50)
+    with pytest.raises(InputError, match="File > Export"):
+        load_model(tmp_path / name)
+
+
+def test_a_model_without_supports_says_so(tmp_path):
+    with pytest.raises(InputError, match="the model has no supports"):
+        analyze(exported(tmp_path, {"JOINT RESTRAINT ASSIGNMENTS": None}))
+
+
 def test_no_case_is_made_up_beside_those_that_are_defined(tmp_path):
     model = exported(tmp_path, {"LOAD CASE DEFINITIONS": "Case=MODAL Type=LinModal"})
     assert model.structure.loads.names == ()
@@ -87,6 +146,7 @@ def test_the_names_of_old_versions(tmp_path):
         "MASSES 1 - MASS SOURCE": "MassFrom=Elements",
     }
     new = {
+        "LOAD PATTERN DEFINITIONS": "LoadPat=P DesignType=Dead",
         "JOINT ADDED MASS ASSIGNMENTS": "Joint=B Mass1=2",
         "FRAME AUTO MESH ASSIGNMENTS": "Frame=F AutoMesh=Yes NumSegments=3",
     }
@@ -96,18 +156,15 @@ def test_the_names_of_old_versions(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"CONNECTIVITY - AREA": "Area=1 Joint1=A"}, 'table "CONNECTIVITY - AREA": shells'),
         ({"CONNECTIVITY - LINK": "Link=1 JointI=A JointJ=B"}, "links are not supported"),
         ({"JOINT PANEL ZONE ASSIGNMENTS": "Joint=B"}, "PANEL ZONE.*may change the results"),
         ({"JOINT RESTRAINT ASIGNMENTS": "Joint=B U1=Yes"}, 'the nearest is "JOINT RESTRAINT ASSIGNMENTS"'),
-        ({"JOINT CONSTRAINT ASSIGNMENTS": "Joint=B Constraint=BODY1 Type=Body"}, "Body constraint 'BODY1'"),
         ({"CONNECTIVITY - FRAME": "Frame=F JointI=A JointJ=B IsCurved=Yes"}, "'F' is curved"),
         ({"CONNECTIVITY - FRAME": "Frame=F JointI=A JointJ=A"}, "'F' has zero length"),
         (
             {"CONNECTIVITY - FRAME": "Frame=F JointI=A JointJ=b"},
             r"line 17.*JointJ: unknown joint 'b'; did you mean 'B'",
         ),
-        ({SECTIONS: SECTION + " I23=0.2"}, "'S' has a product of inertia"),
         ({SECTIONS: SECTION + " EccV2=0.2 IncludeSCAn=Yes"}, "shear centre"),
         ({SECTIONS: SECTION + " CwMod=0"}, "CwMod=0 may change the results"),
         ({SECTIONS: SECTION.replace("Area=2", "Area=-2")}, "Area: must be positive"),
@@ -116,8 +173,6 @@ def test_the_names_of_old_versions(tmp_path):
         ({SECTIONS: SECTION + ' Notes="a" stray GUID="b"'}, "expected Field=Value, found 'stray'"),
         ({SECTIONS: SECTION.replace("Area=2", "Area=2,000")}, "2,000 is ambiguous"),
         ({"FRAME SECTION ASSIGNMENTS": "Frame=F AnalSect=None"}, "'F' has no section"),
-        ({"FRAME INSERTION POINT ASSIGNMENTS": 'Frame=F CardinalPt="8 (top center)"'}, "top center"),
-        ({"FRAME INSERTION POINT ASSIGNMENTS": "Frame=F JtOffsetZI=1"}, "joint offsets"),
         (
             {"FRAME RELEASE ASSIGNMENTS 1 - GENERAL": "Frame=F PI=Yes PJ=Yes"},
             'line 17, table "CONN.*free to slide',
@@ -128,6 +183,21 @@ def test_the_names_of_old_versions(tmp_path):
             "'F' passes the coincident joints 'C' and 'D'",
         ),
         ({"JOINT LOADS - FORCE": "Joint=B LoadPat=Q F1=1"}, "unknown load pattern 'Q'"),
+        ({SECTIONS: SECTION + ' Notes="never closed'}, "line 10: a quote is never closed"),
+        (
+            {"JOINT CONSTRAINT ASSIGNMENTS": [f"Joint={name} Constraint=L1 Type=Line" for name in "AB"]},
+            "Line constraint 'L1'",
+        ),
+        (
+            {
+                "FRAME INSERTION POINT ASSIGNMENTS": "Frame=F CardinalPt=8",
+                SECTIONS: SECTION.replace("General", "Joist"),
+            },
+            "outline is not known",
+        ),
+        ({FORMATS: "UnitsCurr=No"}, "units of their own"),
+        ({FORMATS: "FormatType=Coordinates Units=mm UnitsCurr=No"}, r"Coordinates \(mm\)' is not in KN, m"),
+        ({FORMATS: "FormatType=Angles Units=Radians UnitsCurr=No"}, "Angles"),
         ({"PROGRAM CONTROL": None}, "with the units, is missing"),
         ({"PROGRAM CONTROL": 'CurrUnits="KN, yd, C"'}, "unknown unit of length"),
     ],
@@ -154,7 +224,7 @@ def test_incomplete_files(tmp_path, text, message):
         ({"+LOAD PATTERN DEFINITIONS": "LoadPat=Q AutoLoad=ASCE7-16"}, "ASCE7-16"),
         ({"+LOAD PATTERN DEFINITIONS": "LoadPat=Q NotBasePat=P NotRatio=0.002"}, "NotBasePat"),
         ({"JOINT LOADS - FORCE": "Joint=B LoadPat=Q F4=1"}, "F4=1"),
-        ({"LOAD CASE DEFINITIONS": ["Case=P", "Case=Q Type=NonStatic"]}, "nonlinear static"),
+        ({"LOAD CASE DEFINITIONS": ["Case=P", "Case=Q Type=LinRespSpec"]}, "response spectrum"),
         ({"LOAD CASE DEFINITIONS": ["Case=P", "Case=Q InitialCond=PDELTA"]}, "'PDELTA'"),
         (
             {
@@ -176,12 +246,12 @@ def test_a_case_is_skipped_by_name_with_the_combinations_that_use_it(tmp_path, c
             "ComboName=OUTER CaseName=INNER",
             "ComboName=INNER CaseName=Q",
             "ComboName=KEPT CaseName=P",
-            "ComboName=WORST ComboType=Envelope CaseName=P",
+            "ComboName=WORST ComboType=SRSS CaseName=P",
         ],
     }
     model = exported(tmp_path, usual | changes)
     assert model.structure.loads.names == ("P", "KEPT")
-    for name, why in (("Q", cause), ("INNER", "'Q'"), ("OUTER", "'INNER'"), ("WORST", "Envelope")):
+    for name, why in (("Q", cause), ("INNER", "'Q'"), ("OUTER", "'INNER'"), ("WORST", "SRSS")):
         assert any(f"{name!r} is skipped" in warning and why in warning for warning in model.warnings)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from explorer.analysis import analyze
 from explorer.formats.sap2000.axes import angles_of, turned
-from tests.exports import ALPHA, AREA, FIXED, I22, I33, SECTION, TORSION, E, G, exported, solved
+from tests.exports import ALPHA, AREA, FIXED, I22, I33, SECTION, TORSION, E, G, exported, framed, solved
 from tests.exports import LENGTH as L
 
 SPREAD, POINT, FORCE = "FRAME LOADS - DISTRIBUTED", "FRAME LOADS - POINT", "JOINT LOADS - FORCE"
@@ -225,6 +225,8 @@ def test_cases_and_combinations_add_up_their_parts(tmp_path):
         ("MassSource=S Elements=No Masses=No Loads=Yes LoadPat=P Multiplier=0.5", 5),
         (["MassSource=S Elements=No Masses=Yes", "MassSource=T Elements=Yes IsDefault=Yes"], 2),
         ("MassFrom=All LoadCase=P Multiplier=1", 20.5 + 10),
+        ("MassFrom=All LoadCase=P Multiplier=-1", 20.5 - 10),
+        ("MassFrom=All LoadCase=P Multiplier=-1.95", 20.5 - 19.5),
     ],
 )
 def test_mass_sources(tmp_path, source, mass):
@@ -238,6 +240,34 @@ def test_mass_sources(tmp_path, source, mass):
     }
     frequency = analyze(exported(tmp_path, changes), 1).frequencies[0]
     assert (2 * math.pi * frequency) ** 2 == pytest.approx(1 / (WEAK * mass))
+
+
+def test_a_negative_total_mass_is_zero(tmp_path):
+    changes = framed({"A": (0, 0, 0), "B": (4, 0, 0), "C": (5, 0, 0)}, ["AB", "BC"])
+    changes["JOINT ADDED MASS ASSIGNMENTS"] = "Joint=C Mass1=-9 Mass2=-9 Mass3=-9"
+    model = exported(tmp_path, changes)
+    assert "joints 'C' is negative" in model.warnings[0]
+    assert (2 * math.pi * analyze(model, 1).frequencies[0]) ** 2 == pytest.approx(1 / (WEAK * 2.5))
+
+
+def test_a_shape_has_the_torsion_constant_that_sap2000_gives_it(tmp_path):
+    changes = {
+        SECTIONS: 'SectionName=S Material=M Shape="I/Wide Flange" t3=12 t2=5 tf=0.38 tw=0.25',
+        FORCE: "Joint=B LoadPat=P M1=1",
+    }
+    assert solved(tmp_path, changes)[0]["B"][3] == pytest.approx(L / (G * 0.23187045))
+
+
+@pytest.mark.parametrize(("insertion", "sign"), [("Mirror2=No", 1), ("Mirror2=Yes", -1), ("Mirror3=Yes", -1)])
+@pytest.mark.parametrize("shape", ["General", "Angle t3=6 t2=3 tf=0.25 tw=0.25"])
+def test_a_product_of_inertia_bends_a_beam_sideways(tmp_path, shape, insertion, sign):
+    changes = {
+        SECTIONS: SECTION.replace("General", shape).replace("S33=1 S22=1", "I23=0.6"),
+        "FRAME INSERTION POINT ASSIGNMENTS": f"Frame=F {insertion}",
+        FORCE: "Joint=B LoadPat=P F3=1",
+    }
+    along_2, along_3 = np.linalg.solve([[I33, sign * 0.6], [sign * 0.6, I22]], [L**3 / (3 * E), 0])
+    assert solved(tmp_path, changes)[0]["B"][1:3] == pytest.approx([-along_3, along_2])
 
 
 @pytest.mark.parametrize(
@@ -267,15 +297,6 @@ def test_a_diaphragm_on_several_levels(tmp_path):
         FORCE: "Joint=E LoadPat=P F1=1",
     }
     assert solved(tmp_path, changes)[0]["G"][0] == pytest.approx(6**3 / (6 * E * I33))
-
-
-def framed(points, frames):
-    """Joints with one-letter names, and frames named for their two joints."""
-    return {
-        "JOINT COORDINATES": [f"Joint={name} XorR={x} Y={y} Z={z}" for name, (x, y, z) in points.items()],
-        "CONNECTIVITY - FRAME": [f"Frame={a}{b} JointI={a} JointJ={b}" for a, b in frames],
-        "FRAME SECTION ASSIGNMENTS": [f"Frame={name} AnalSect=S" for name in frames],
-    }
 
 
 @pytest.mark.parametrize("gap", [0, 1e-9])

@@ -1,15 +1,12 @@
 """An export in the making."""
 
-import re
 from collections.abc import Iterable
 
 from explorer.errors import InputError
+from explorer.files.values import Entries
 from explorer.formats.sap2000 import vocabulary as sap
+from explorer.formats.sap2000.syntax import row_lines
 from explorer.model.units import NEWTONS, Units
-
-_BARE = re.compile(r"[A-Za-z0-9.+/-]+")
-#: SAP2000 continues rows that are longer.
-_WIDTH = 240
 
 
 class ExportDraft:
@@ -18,28 +15,23 @@ class ExportDraft:
     It has the model's unit of length, and the model's unit of force if SAP2000 offers it with that.
     """
 
-    def __init__(self, target: str, units: Units) -> None:
+    def __init__(self, target: str, units: Units, force_unit: str | None = None) -> None:
         self._target = target
         imperial = units.length in ("in", "ft")
         offered = [name for name, own in sap.FORCE_UNITS.items() if (own in ("lbf", "kip")) == imperial]
         same = (name for name in offered if sap.FORCE_UNITS[name] == units.force)
-        self.force_unit = next(same, "Kip" if imperial else "KN")
+        self.force_unit = force_unit or next(same, "Kip" if imperial else "KN")
         self.units = f"{self.force_unit}, {units.length}, {'F' if imperial else 'C'}"
         #: The model's units of force and of mass, in those of the file.
         self.force = NEWTONS[units.force] / NEWTONS[sap.FORCE_UNITS[self.force_unit]]
         self.mass = units.mass_scale * self.force
-        self._tables: dict[str, list[str]] = {}
+        #: The rows, by their tables' titles.
+        self.tables: dict[str, list[Entries]] = {}
+        #: What the file cannot hold.
+        self.omissions: list[str] = []
 
     def add(self, table: sap.Kind | str, **fields: object) -> None:
-        lines = self._tables.setdefault(table if isinstance(table, str) else table.title, [])
-        line = ""
-        for key, value in fields.items():
-            field = f"   {key}={_spelt(value)}"
-            if line and len(line) + len(field) > _WIDTH - 2:
-                lines.append(f"{line} _")
-                line = "     "
-            line += field
-        lines.append(line)
+        self.tables.setdefault(table if isinstance(table, str) else table.title, []).append(fields)
 
     def check_names(self, kind: str, names: Iterable[str], reserved: str | None = None) -> None:
         seen: dict[str, str] = {}
@@ -56,14 +48,17 @@ class ExportDraft:
 
     def text(self) -> str:
         lines = ["File written by Loadpath", " "]
-        for title, rows in self._tables.items():
-            lines += [f'TABLE:  "{title}"', *rows, " "]
+        for title, rows in self.tables.items():
+            lines += [f'TABLE:  "{title}"', *(line for row in rows for line in row_lines(row)), " "]
         return "\r\n".join([*lines, "END TABLE DATA", ""])
 
 
-def _spelt(value: object) -> str:
-    if isinstance(value, bool):
-        return "Yes" if value else "No"
-    if isinstance(value, str):
-        return value if _BARE.fullmatch(value) else f'"{value}"'
-    return repr(float(value) + 0.0).removesuffix(".0").upper() if isinstance(value, float) else str(value)
+def unused(name: str, taken: Iterable[str]) -> str:
+    """A name like `name` that SAP2000, which ignores letter case, can tell from those that are taken."""
+    known = {one.upper() for one in taken}
+    number = 1
+    candidate = name
+    while candidate.upper() in known:
+        number += 1
+        candidate = f"{name}-{number}"
+    return candidate

@@ -1,4 +1,4 @@
-"""Load cases, combinations and the mass source as SAP2000 tables. Each case has a pattern of its name."""
+"""Loads and the mass source as SAP2000 tables. Each load case has a pattern of its name."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.files.values import Entries
 from explorer.formats.sap2000 import vocabulary as sap
-from explorer.formats.sap2000.draft import ExportDraft
+from explorer.formats.sap2000.writing.draft import ExportDraft
 from explorer.model import Model
 from explorer.model.load_schema import is_several
 from explorer.model.space import in_space
@@ -21,12 +21,15 @@ def add_loads(draft: ExportDraft, model: Model) -> None:
     document = model.document
     loads = structure.loads
     nodes = structure.nodes.ids
-    draft.check_names("load case", loads.names)
     for at, name in enumerate(loads.names[: len(loads.gravity)]):
         x, y, z = loads.gravity[at].tolist()
-        draft.add(sap.PATTERNS, LoadPat=name, DesignType="Dead" if z < 0 else "Other", SelfWtMult=-z)
-        draft.add(sap.CASES, Case=name, Type="LinStatic", InitialCond="Zero", RunCase=True)
-        draft.add(sap.CASE_LOADS, Case=name, LoadType="Load pattern", LoadName=name, LoadSF=1)
+        case = document["load_cases"][name]
+        draft.add(
+            sap.PATTERNS,
+            LoadPat=name,
+            DesignType=sap.DESIGN_TYPES.get(case.get("kind"), "Other"),
+            SelfWtMult=-z,
+        )
         for frame in structure.members.ids if x or y else ():
             multipliers = {"MultiplierX": x, "MultiplierY": y, "MultiplierZ": 0}
             draft.add(sap.GRAVITY, Frame=frame, LoadPat=name, CoordSys="GLOBAL", **multipliers)
@@ -37,16 +40,8 @@ def add_loads(draft: ExportDraft, model: Model) -> None:
             for node in np.flatnonzero(values.any(axis=1)).tolist():
                 components = dict(zip(fields, values[node].tolist(), strict=True))
                 draft.add(kind, Joint=nodes[node], LoadPat=name, CoordSys=system, **components)
-        case = document["load_cases"][name]
         for kind, fields_of_row in _member_loads(case, model.dimension, draft.force):
             draft.add(kind, Frame=fields_of_row.pop("Frame"), LoadPat=name, **fields_of_row)
-    for name, parts in document.get("combinations", {}).items():
-        for at, (part, factor) in enumerate(parts.items()):
-            head = {} if at else {"ComboType": "Linear Add", "AutoDesign": False}
-            of_kind = "Response Combo" if part in document["combinations"] else "Linear Static"
-            draft.add(
-                sap.COMBINATIONS, ComboName=name, **head, CaseType=of_kind, CaseName=part, ScaleFactor=factor
-            )
 
 
 def _member_loads(case: Entries, dimension: int, force: float) -> Iterator[tuple[sap.Kind, Entries]]:

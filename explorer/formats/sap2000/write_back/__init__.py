@@ -1,0 +1,1 @@
+"""A design as changes to the export that its model was read from."""

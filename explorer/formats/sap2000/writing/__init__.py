@@ -1,0 +1,1 @@
+"""A native model as an export of its own."""
