@@ -32,7 +32,7 @@ class Route(Enum):
 
 
 @dataclass(eq=False)
-class Area:
+class AreaObject:
     """An area object."""
 
     row: ExportRow
@@ -106,7 +106,7 @@ class Areas:
             for area in self.by_name.values():
                 area.add_load(Route.TWO_WAY, name, -factors * area.weight * active[:3])
 
-    def _outlines(self) -> dict[str, Area]:
+    def _outlines(self) -> dict[str, AreaObject]:
         """The areas. One with more than four joints goes on in further rows."""
         points = self._joints.points
         first: dict[str, ExportRow] = {}
@@ -127,7 +127,7 @@ class Areas:
                 self._export.refuse(
                     row, "area {} has no extent: its joints lie in a line, or out of order", name
                 )
-            areas[name] = Area(
+            areas[name] = AreaObject(
                 row, outline, area_axes(np.array([0.0, 0, 1]) if normal is None else normal, 0.0)
             )
         return areas
@@ -194,7 +194,7 @@ class Areas:
             )
             export.warn("assumed", cause)
 
-    def _route(self, kind: sap.Kind, row: ExportRow, area: Area) -> Route:
+    def _route(self, kind: sap.Kind, row: ExportRow, area: AreaObject) -> Route:
         if kind is not sap.TO_FRAMES:
             return Route.TWO_WAY if area.is_slab else Route.JOINTS
         way = row.word("DistType", "Two way")
@@ -204,7 +204,7 @@ class Areas:
             self._need_axes(row)
         return Route.ONE_WAY if way == "oneway" else Route.TWO_WAY
 
-    def _load(self, kind: sap.Kind, row: ExportRow, area: Area) -> Floats:
+    def _load(self, kind: sap.Kind, row: ExportRow, area: AreaObject) -> Floats:
         """(3,) force per area, in global axes."""
         if kind is sap.SURFACE_PRESSURE:
             face = row.word("Face")

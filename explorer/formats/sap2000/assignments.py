@@ -8,7 +8,7 @@ from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.materials import Materials
 from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.sections import ExportSections, read_modifiers
-from explorer.formats.sap2000.tapers import Stretch, Tapers, clipped
+from explorer.formats.sap2000.tapers import Nonprismatics, Stretch, clipped
 from workers.structure import Property
 
 
@@ -45,7 +45,7 @@ class FrameAssignments:
         self._frames = frames
         self.materials = materials
         self.sections = ExportSections(export)
-        self.tapers = Tapers(export, self.sections)
+        self.tapers = Nonprismatics(export, self.sections)
         #: The sections of each auto-select list.
         self.lists: dict[str, list[str]] = {}
         for row in export.unchecked(sap.AUTO_SELECT):

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from explorer.files.values import Entries
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.area_outlines import Outline, convex_parts, edges, joined, normal_of
-from explorer.formats.sap2000.areas import Area, Route
+from explorer.formats.sap2000.areas import AreaObject, Route
 from explorer.formats.sap2000.export import Export
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.joints import ExportJoints
@@ -50,7 +50,11 @@ class NativePanels:
         self.carriers: set[int] = set()
 
     def add(
-        self, areas: dict[str, Area], patterns: dict[str, Pattern], source: MassSource, held: Collection[str]
+        self,
+        areas: dict[str, AreaObject],
+        patterns: dict[str, Pattern],
+        source: MassSource,
+        held: Collection[str],
     ) -> None:
         """Adds the panels of these areas. The `held` joints have supports."""
         framed = {joint for _, piece in self._pieces for joint in piece.nodes}.union(held)
@@ -84,7 +88,7 @@ class NativePanels:
             cause = f"the areas {some(cut)} are not plane and convex, and are cut into panels that are"
             self._export.warn("assumed", cause)
 
-    def _slabs(self, areas: dict[str, Area]) -> Iterator[tuple[str, Outline]]:
+    def _slabs(self, areas: dict[str, AreaObject]) -> Iterator[tuple[str, Outline]]:
         """The outlines of the areas. The like parts of a meshed slab, between its frames, share one."""
         names = list(areas)
         beams = {frozenset(piece.nodes) for _, piece in self._pieces}
@@ -107,7 +111,7 @@ class NativePanels:
             else:
                 yield from ((name, areas[name].joints) for name in parts)
 
-    def _panel(self, area: Area, outline: Outline, route: Route) -> Entries:
+    def _panel(self, area: AreaObject, outline: Outline, route: Route) -> Entries:
         entry: Entries = {"nodes": outline}
         under = [] if route is Route.JOINTS else self._under(outline)
         loaded = [(at, piece) for at, piece in under if at not in self._unloaded]
@@ -140,7 +144,7 @@ class NativePanels:
         return [self._pieces[at] for at in sorted(near[x.carrier] for line in lines for x in line.covers)]
 
 
-def _likeness(area: Area) -> object:
+def _likeness(area: AreaObject) -> object:
     """What areas must share to be one panel."""
 
     def rounded(*numbers: float) -> tuple[str, ...]:

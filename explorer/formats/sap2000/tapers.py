@@ -38,7 +38,7 @@ def clipped(stretches: list[Stretch], start: float, end: float) -> list[tuple[fl
     return [part for part in parts if part[1] - part[0] > _SLIVER]
 
 
-class Tapers:
+class Nonprismatics:
     """An export's nonprismatic sections."""
 
     def __init__(self, export: Export, sections: ExportSections) -> None:
