@@ -15,6 +15,7 @@ from benchmarks.machine import describe
 PARTS = {
     "whole_structures": "Whole structures",
     "steel": "Design codes",
+    "stability": "Second order and buckling",
     "designs": "One design",
     "whole_run": "A whole run",
     "growth": "Growth and start-up",

@@ -129,7 +129,7 @@ class _Groups:
             if goal.metric == "buckling":
                 euler = (
                     structure.members.elastic_modulus
-                    * (np.pi / Buckling.length_factor.of(goal) / structure.lengths) ** 2
+                    * (np.pi / (Buckling.length_factor.of(goal) or 1.0) / structure.lengths) ** 2
                 )
                 admissible &= self._inertias >= self._worst(compression / euler / goal.high)
                 continue

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from workers.arrays import Floats, Sparse
-from workers.errors import Collapse, Mechanism
+from workers.errors import Buckled, Collapse, Mechanism
 from workers.geometric.imperfections import Leans, SwayRules
 from workers.geometric.second_order import second_order
 from workers.lazy import cached_property
@@ -235,21 +235,26 @@ class Analysis(Memo):
             (cases, rules), lambda: leans.respond(self._first_order(leans.cases), rules)
         )
 
+    @property
+    def has_buckled(self) -> bool:
+        """Whether a second-order response has been asked for, and is beyond a buckling load."""
+        return any(isinstance(known, Buckled) for known in self._memo.values())
+
     def _first_order(self, cases: Cases) -> Response:
         return self.bench.statics.respond(self.bench.engine, self.solver, cases.loading(self.variant))
 
     def _unless_collapsed(self, key: Hashable, respond: Callable[[], Response]) -> Response:
         """As `once`, which also remembers a `Collapse`, so that each metric does not find it anew."""
 
-        def attempt() -> Response | tuple[str, int]:
+        def attempt() -> Response | Collapse:
             try:
                 return respond()
             except Collapse as collapse:
-                return str(collapse), collapse.case
+                return collapse.anew()
 
         outcome = self.once((Response, key), attempt)
-        if isinstance(outcome, tuple):
-            raise Collapse(*outcome)
+        if isinstance(outcome, Collapse):
+            raise outcome.anew()
         return outcome
 
     @cached_property

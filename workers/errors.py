@@ -16,6 +16,14 @@ class Collapse(Mechanism):
         super().__init__(message)
         self.case = case  #: an index into `Loads.names`
 
+    def anew(self) -> "Collapse":
+        """The same without a traceback, which would keep the whole analysis alive."""
+        return type(self)(str(self), self.case)
+
+
+class Buckled(Collapse):
+    """A second-order case is beyond the structure's buckling load. Larger sections may mend that."""
+
 
 class IllConditioned(AnalysisError):
     """The structure is stable, but this solver cannot give its response in double precision."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from explorer import notebook
 from explorer.analysis.code_check import CodeResults
+from explorer.analysis.buckling import BucklingResults
 from explorer.files.arguments import checked
 from explorer.files.values import flag
 from workers.arrays import Flags, Floats, ReadOnly
@@ -75,6 +76,7 @@ class Results(ReadOnly):
     #: Why each critical member is so: `mechanism`, `drops_load`, `no_stiffness` or `no_equilibrium`.
     losses: Mapping[str, str] = field(repr=False)
     utilisation: CodeResults | None = field(repr=False)  #: if a code was asked for
+    buckling: Mapping[str, BucklingResults] = field(repr=False)  #: by case, if any modes were asked for
     _structure: Structure = field(repr=False)
     _model_warnings: tuple[CodedWarning, ...] = field(repr=False)
 
@@ -143,6 +145,10 @@ class Results(ReadOnly):
             },
             "losses": dict(self.losses),
             "cases": {name: of_case(case) for name, case in self.cases.items()},
+            "buckling": {
+                name: modes.to_dict(self.nodes, self.members, shapes=mode_shapes)
+                for name, modes in self.buckling.items()
+            },
             "combinations": {name: dict(factors) for name, factors in self.combinations.items()},
             "envelopes": {
                 name: {"cases": list(one.cases), "min": of_case(one.min), "max": of_case(one.max)}

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from explorer.analysis.buckling import buckling_results
 from explorer.analysis.code_check import check_model, code_goal
 from explorer.analysis.results import CaseResults, EnvelopeResults, Results
 from explorer.errors import InputError, MechanismError
@@ -15,7 +17,7 @@ from explorer.formats import ModelSource, load_model
 from explorer.model import Model
 from workers.analysis import Analysis, Workbench
 from workers.arrays import Floats, Ints
-from workers.errors import AnalysisError, Mechanism
+from workers.errors import AnalysisError, Collapse, Mechanism
 from workers.linalg.products import times
 from workers.metrics.loss_critical import CriticalMembers
 from workers.metrics.loss_metric import blocks_of
@@ -24,8 +26,9 @@ from workers.modal import EIGENSOLVERS
 from workers.problem import Goal, Problem, Solvers
 from workers.robustness import redundancy
 from workers.robustness.critical import Outcome
-from workers.structure import FREEDOMS, Property
+from workers.structure import FREEDOMS, Property, Structure
 from workers.structure.axes import turned_axes, turned_end_forces
+from workers.warning import CodedWarning
 
 #: A local axis with a smaller share in the active freedoms is at right angles to them all.
 _PERPENDICULAR = 1e-12
@@ -52,9 +55,10 @@ def analyze(
     modes: int = 0,
     eigensolver: str = "auto",
     *,
+    buckling: int = 0,
     code: str | Mapping[str, Any] | None = None,
 ) -> Results:
-    """Solve every load case and combination, and find the first `modes` natural modes.
+    """Solve every load case and combination, and find the first `modes` natural and `buckling` modes.
 
     `code` checks the members. It is a name, or a mapping with `cases` and the options of `utilisation`.
     Raises `MechanismError` if the structure is unstable.
@@ -62,13 +66,25 @@ def analyze(
     if as_text("eigensolver", eigensolver) not in EIGENSOLVERS:
         raise InputError(f"eigensolver: {eigensolver!r} is not one of {', '.join(EIGENSOLVERS)}")
     modes = checked("modes", whole(0), modes)
+    buckling = checked("buckling", whole(0), buckling)
     model = load_model(model)
+    check = None if code is None else code_goal(model, code)
+    results = results_of(model, modes, eigensolver, buckling)
+    if check is None:
+        return results
+    with blamed_on(model):
+        return replace(results, utilisation=check_model(model, check))
+
+
+def results_of(
+    model: Model, modes: int = 0, eigensolver: str = "auto", buckling: int = 0, *, worst_only: bool = False
+) -> Results:
+    """As `analyze`. With `worst_only`, buckling modes are found for the governing case alone."""
     structure = model.structure
     goal = Goal("stress", "stress", cases=tuple(range(len(structure.loads.names))), mode=max(modes, 1))
-    check = None if code is None else code_goal(model, code)
     with blamed_on(model):
-        bench = Workbench(Problem(structure, goals=(goal,)), Solvers(eigensolver=eigensolver))
-        analysis = Analysis(bench, np.empty(0))
+        analysis, remarks = _standing(structure, goal, Solvers(eigensolver=eigensolver))
+        bench = analysis.bench
         mesh = bench.mesh
         members = structure.members
         solver = analysis.solver
@@ -110,10 +126,40 @@ def analyze(
             participating_mass=participation[:, : model.dimension],
             eigensolver=analysis.eigensolver,
             losses={members.ids[at]: Outcome(outcomes[at]).name.lower() for at in np.flatnonzero(outcomes)},
-            utilisation=None if check is None else check_model(model, check),
-            _structure=structure,
-            _model_warnings=model.warnings,
+            utilisation=None,
+            buckling=buckling_results(analysis, buckling, columns, worst_only=worst_only),
+            _structure=bench.mesh.structure,
+            _model_warnings=(*remarks, *model.warnings),
         )
+
+
+def _standing(structure: Structure, goal: Goal, solvers: Solvers) -> tuple[Analysis, list[CodedWarning]]:
+    """The analysis of every case. A load case that cannot stand without the others is taken as linear.
+
+    Wind may lift a structure off its bearings, and that is no fault if it is always combined with weight.
+    """
+    remarks: list[CodedWarning] = []
+    while True:
+        analysis = Analysis(Workbench(Problem(structure, goals=(goal,)), solvers), np.empty(0))
+        loads = structure.loads
+        try:
+            if goal.cases:
+                analysis.response  # noqa: B018  It may collapse.
+            return analysis, remarks
+        except Collapse as collapse:
+            if (
+                collapse.case in loads.design_cases
+                or not loads.factors[:, collapse.case][len(loads.gravity) :].any()
+            ):
+                raise
+            alone = np.arange(len(loads.names)) == collapse.case
+            linear = replace(
+                loads, both_ways=loads.both_ways | alone, second_order=loads.second_order & ~alone
+            )
+            structure = replace(structure, loads=linear)
+            cause = str(collapse).removeprefix("mechanism: ")
+            said = f"{cause}. That load case alone is shown as linear, so read only its combinations"
+            remarks.append(CodedWarning("assumed", said))
 
 
 def _cases(model: Model, analysis: Analysis, goal: Goal) -> dict[str, CaseResults]:

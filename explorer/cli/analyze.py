@@ -32,6 +32,9 @@ def analyze(
         Path, typer.Argument(metavar="MODEL", help="A model, in any format that Loadpath reads.")
     ],
     modes: Annotated[int, typer.Option(metavar="N", min=0, help="How many natural modes to find.")] = 0,
+    buckling: Annotated[
+        int, typer.Option(metavar="N", min=0, help="How many buckling modes to find for each combination.")
+    ] = 0,
     shapes: Annotated[bool, typer.Option("--shapes", help="Add the mode shapes to the JSON.")] = False,
     eigensolver: Eigensolver = None,
     code: Code = None,
@@ -48,8 +51,8 @@ def analyze(
     from workers.modal import EIGENSOLVERS
 
     check_choice("--eigensolver", eigensolver, EIGENSOLVERS)
-    if shapes and not (modes and as_json):
-        raise InputError("--shapes needs --modes N and --json")
+    if shapes and not ((modes or buckling) and as_json):
+        raise InputError("--shapes needs --modes N or --buckling N, and --json")
     request = code_request(code, stability, cases, parameters)
     if members and not code:
         raise InputError("--member needs --code")
@@ -58,7 +61,7 @@ def analyze(
         if member not in model.structure.members.ids:
             raise InputError(f"--member: {unknown('member', member, model.structure.members.ids)}")
     warn(model.warnings)
-    results = analyze_model(model, modes, eigensolver or "auto", code=request)
+    results = analyze_model(model, modes, eigensolver or "auto", buckling=buckling, code=request)
     if as_json:
         print_json(results.to_dict(mode_shapes=shapes))
     else:
@@ -117,7 +120,17 @@ def _summary(model: "Model", results: "Results") -> list[str]:
         )
         header = ["mode", "frequency [Hz]", "period [s]", *(f"mass {axis} [%]" for axis in axes)]
         parts.append(format_table(header, ([i, f, 1 / f, *mass] for i, (f, mass) in enumerate(modes, 1))))
+    if results.buckling:
+        parts.append(_buckling(results))
     return parts
+
+
+def _buckling(results: "Results") -> str:
+    rows: list[list[object]] = []
+    for name, modes in results.buckling.items():
+        found = enumerate(zip(modes.factors.tolist(), modes.members, strict=True), 1)
+        rows += [[name, number, *mode] for number, mode in found] or [[name, None, None, "does not buckle"]]
+    return format_table(["case", "mode", "buckling factor", "driven by"], rows)
 
 
 def _envelopes(model: "Model", results: "Results") -> str:

@@ -64,13 +64,13 @@ def build_loads(document: Entries, nodes: Nodes, members: Members, active: Flags
     stated = build_member_loads(document, members, member_index, active)
     names = (*cases, *combinations)
     envelopes = build_envelopes(document.get("envelopes", {}), names)
-    _chosen(document, "buckling_cases", names, envelopes)
     return Loads(
         names=names,
         factors=factors,
         envelopes=envelopes,
         second_order=_chosen(document, "second_order", names, envelopes),
         both_ways=_chosen(document, "both_ways", names, envelopes),
+        buckling_cases=_chosen(document, "buckling_cases", names, envelopes),
         nodal=nodal,
         settlements=settlements,
         gravity=gravity,

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from explorer.analysis import CaseResults, Results, analyze
+from explorer.analysis import CaseResults, Results
 from explorer.analysis.governing import governing_cases, spelt_out
+from explorer.analysis.single import results_of
 from explorer.errors import InputError, MechanismError
 from explorer.model import Model
 from explorer.report import bending, limits
@@ -16,18 +17,21 @@ from workers.structure import Property, Structure
 #: A mode whose nodes move less than this, against a mode that moves all mass alike, has nothing to draw.
 _STILL = 1e-4
 
+#: The buckling modes that are drawn, of the case that governs.
+_BUCKLING_MODES = 3
+
 
 def solve(model: Model, modes: int) -> tuple[Results, str | None]:
     """The results with as many `modes` as the model has, and why it has none. A mechanism raises."""
     # Only a tiny model can have some modes, but fewer than were asked for.
     for count in range(modes, 0, -1) if len(model.structure.lengths) < 50 else [modes]:
         try:
-            return analyze(model, count), None
+            return results_of(model, count, buckling=_BUCKLING_MODES, worst_only=True), None
         except MechanismError:
             raise
         except InputError as error:
             why = cause(model, error)
-    return analyze(model), why
+    return results_of(model, buckling=_BUCKLING_MODES, worst_only=True), why
 
 
 def cause(model: Model, error: InputError) -> str:
@@ -83,7 +87,20 @@ def response(model: Model, results: Results, cases: list[str]) -> Json:
             _envelope(model, results, name) for name in list(results.envelopes)[: limits.TABLE_ROWS]
         ],
         "modes": [_mode(model, results, mode) for mode in range(len(results.frequencies))],
+        "buckling": _buckling(model, results),
     }
+
+
+def _buckling(model: Model, results: Results) -> list[Json]:
+    drawn = model.structure.members.is_beam & bool(_curved(model.structure))
+    modes = []
+    for case, found in results.buckling.items():
+        bows = np.pad(found.bows[:, drawn], [(0, 0)] * 3 + [(0, 3 - model.dimension)])
+        for factor, member, nodal, bow in zip(found.factors, found.members, found.shapes, bows, strict=True):
+            nodes = pack_coarsely(bending.in_space(nodal, model.dimension)[:, :3], "i2")
+            shape = {"nodes": nodes, "beams": pack_coarsely(bow, "i1"), "reach": 1.0}
+            modes.append({"case": case, "factor": float(factor), "member": member, "shape": shape})
+    return modes
 
 
 def _case(model: Model, results: Results, case: CaseResults, drawn: bool) -> Json:

@@ -24,6 +24,8 @@ _EPOCH = {"tpe": 300, "cmaes": 5000, "qmc": 4096}
 _USUAL_EPOCH = 1000
 #: A block of the variables is searched for so many trials.
 _BLOCK_EPOCH = 200
+#: What stands for an objective that may be infinite, as a buckling factor is if nothing buckles.
+_INFINITE = 1e300
 #: The violation of a design that a lost member leaves unstable.
 _UNBOUNDED = 1e6
 #: The violation of a design that has no answer at all, which is worse.
@@ -138,6 +140,7 @@ class Proposer:
         numbers = values.tolist()
         minimised = [s * v if math.isfinite(v) else 0.0 for s, v in zip(self._senses, numbers, strict=False)]
         if math.isfinite(violation):
+            minimised = [s * min(v, _INFINITE) for s, v in zip(self._senses, numbers, strict=False)]
             excesses = {
                 goal.name: goal.excess(value)
                 for goal, value in zip(goals, numbers, strict=True)

@@ -111,4 +111,4 @@ def _cases(entries: Entries, model: StudiedModel) -> tuple[int, ...]:
         raise Invalid(f"{entries['metric']} needs a load case, and the model has none", "metric")
     if "cases" in entries:
         return named_cases(entries["cases"], loads.names, loads.envelopes, "cases")
-    return tuple(range(len(loads.gravity), len(loads.names)) or range(len(loads.names)))
+    return loads.design_cases

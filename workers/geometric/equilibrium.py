@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from workers.arrays import Floats, Ints
-from workers.errors import Collapse
+from workers.errors import Buckled
 from workers.geometric.axial import AxialForces
 from workers.geometric.beam_columns import BeamColumns
 from workers.linalg.anderson import find_roots
@@ -72,7 +72,7 @@ class Equilibrium:
         raise self._collapse(int(case[is_root.argmin()]), "has no second-order equilibrium, so near is it to")
 
     def require_stable(self, cases: Ints, final: AxialForces) -> None:
-        """Raise `Collapse` unless K + K_G is positive definite in `cases`, given the forces of every case.
+        """Raise `Buckled` unless K + K_G is positive definite in `cases`, given the forces of every case.
 
         An equilibrium exists beyond the buckling load too. One factorisation usually clears all cases.
         """
@@ -101,7 +101,7 @@ class Equilibrium:
             raise self._collapse(case, "is beyond")
         return factor
 
-    def _collapse(self, case: int, how: str) -> Collapse:
+    def _collapse(self, case: int, how: str) -> Buckled:
         number = int(self._cases.cases[case])
         name = self._cases.mesh.structure.loads.names[number]
-        return Collapse(f"mechanism: case {name!r} {how} the structure's elastic buckling load", number)
+        return Buckled(f"mechanism: case {name!r} {how} the structure's elastic buckling load", number)

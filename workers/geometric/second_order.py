@@ -17,7 +17,7 @@ from workers.reanalysis.one_way import OneWayRows
 
 
 def second_order(first: Response, amplification: Floats, leans: Floats | None = None) -> Response:
-    """The response that goes on from a first-order one. Raises `Collapse` beyond a buckling load.
+    """The response that goes on from a first-order one. Raises `Buckled` beyond a buckling load.
 
     `amplification` (cases,) is the factor on each case's geometric stiffness: 0 leaves it of first order.
     `leans` (cases, s) are initial slopes of the strands.

@@ -97,6 +97,7 @@ def _divide(whole: Structure, parent: Ints) -> Structure:
             factors=np.zeros((0, 0)),
             second_order=np.zeros(0, bool),
             both_ways=np.zeros(0, bool),
+            buckling_cases=np.zeros(0, bool),
             nodal=nowhere,
             settlements=nowhere,
             gravity=np.zeros((0, 3)),

@@ -9,6 +9,7 @@ from workers.arrays import Floats
 from workers.problem import Problem, Role
 from workers.problem.variables import TopologyVariable
 from workers.refine.discrete.approximation import Approximation
+from workers.refine.stiffening import stiffen
 from workers.refine.trail import Iterate, Trail
 
 #: The shares of what a mechanism lacks that are given to it in turn.
@@ -22,7 +23,10 @@ _COST_OF_SIZING, _MOST_SLACK = 0.5, 0.2
 
 
 def repair(trail: Trail, iterate: Iterate, random: np.random.Generator) -> Iterate:
-    """Add members and supports to a design that is, or can become, a mechanism: a few, then more."""
+    """Add members and supports to a design that is, or can become, a mechanism: a few, then more.
+
+    One that has buckled gets larger sizes too.
+    """
     x, fullest = iterate.x.copy(), {}
     for number, variable in enumerate(trail.problem.variables):
         if isinstance(variable, TopologyVariable):
@@ -35,7 +39,7 @@ def repair(trail: Trail, iterate: Iterate, random: np.random.Generator) -> Itera
             x[number] = fullest[number]
         if not iterate.usable and trail.is_new(x):
             iterate = trail.visit(x)
-    return iterate
+    return stiffen(trail, iterate)
 
 
 def other_supports(problem: Problem, x: Floats, random: np.random.Generator) -> Iterator[Floats]:

@@ -43,8 +43,9 @@ class Iterate:
 
     @property
     def usable(self) -> bool:
-        """Whether every metric is a finite number."""
-        return bool(np.isfinite(self.score.violation))
+        """Whether the objectives and the violation are finite numbers."""
+        count = len(self.analysis.drawn.problem.objectives)
+        return bool(np.isfinite(self.score.violation) and np.isfinite(self.score.values[:count]).all())
 
 
 class Trail:

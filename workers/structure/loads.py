@@ -77,6 +77,7 @@ class Loads(ReadOnly):
     envelopes: Mapping[str, tuple[int, ...]]  #: the cases that each envelope stands for
     second_order: Flags  #: (cases,) equilibrium is taken on the deflected structure
     both_ways: Flags  #: (cases,) tension-only and compression-only members take either force
+    buckling_cases: Flags  #: (cases,) those that `analyze` finds buckling modes for, if the model says
     nodal: Floats  #: (l, N, 6) forces and moments in global axes
     settlements: Floats  #: (l, N, 6) ground movement under a support or spring, in the node's axes
     gravity: Floats  #: (l, 3) global direction times factor of the members' self-weight; 0 for none
@@ -84,3 +85,8 @@ class Loads(ReadOnly):
     on_members: MemberLoads  #: `stated` and the panels' loads, resolved into the members' axes
     #: (l, m, 3) free thermal strain at the axis, and its gradients along local y and z (1/length)
     strains: Floats
+
+    @property
+    def design_cases(self) -> tuple[int, ...]:
+        """The combinations, or else the load cases."""
+        return tuple(range(len(self.gravity), len(self.names)) or range(len(self.names)))

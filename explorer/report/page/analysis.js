@@ -2,7 +2,7 @@
 
 function showAnalysis(design, viewer) {
   showChecks(design);
-  const { cases = [], envelopes = [], modes = [] } = design.response ?? {};
+  const { cases = [], envelopes = [], modes = [], buckling = [] } = design.response ?? {};
   const absent = design.response ? null : (design.failure ?? "Not analysed for this report.");
   const peak = numberColumn("Peak stress", units.stress, (row) => number(row.peak));
   const drawn = content.cases?.length < cases.length && note(`The first ${content.cases.length} can be drawn.`);
@@ -36,4 +36,13 @@ function showAnalysis(design, viewer) {
     pick: (row) => viewer.choose(`mode ${modes.indexOf(row)}`),
     empty: absent ?? `No modes: ${design.noModes}.`,
   }));
+  fill("buckling", table([
+    numberColumn("Mode", "", (row) => buckling.indexOf(row) + 1),
+    numberColumn("Buckling factor", "", (row) => row.factor),
+    textColumn("on case", (row) => row.case),
+    textColumn("driven by member", (row) => row.member),
+  ], buckling, {
+    pick: (row) => viewer.choose(`buckling ${buckling.indexOf(row)}`),
+    empty: absent ?? "No case makes the structure buckle.",
+  }), buckling.length && note("Elastic, in the governing case. Truss members stay straight, and beams do not twist."));
 }

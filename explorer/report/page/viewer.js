@@ -9,7 +9,7 @@ class Viewer {
     this.camera = new Camera(structure.coordinates, structure.dimension);
     this.panes = indices(paneCount).map(() => this.makePane());
     const update = () => this.update();
-    const modes = Math.max(...designs.map((design) => design.response?.modes.length ?? 0));
+    const most = (kind) => indices(Math.max(...designs.map((design) => design.response?.[kind].length ?? 0)));
     const paints = Object.entries(PAINTS).filter(([name]) =>
       (name !== "changes" || paneCount > 1) && (content.cases.length || !["stress", "axial"].includes(name)));
     const analysed = designs.some((design) => design.response);
@@ -18,7 +18,8 @@ class Viewer {
     offer("shape", [
       ["", "At rest"],
       ...content.cases.map((name, at) => [`case ${at}`, `Deflected: ${name}`]),
-      ...indices(modes).map((at) => [`mode ${at}`, `Mode ${at + 1}`]),
+      ...most("modes").map((at) => [`mode ${at}`, `Mode ${at + 1}`]),
+      ...most("buckling").map((at) => [`buckling ${at}`, `Buckling mode ${at + 1}`]),
     ], "", update);
     byId("magnify").oninput = byId("animate").onchange = update;
     const views = structure.dimension === 2 ? [["Fit", "Top"]] : Object.keys(VIEWS).map((name) => [name, name]);
@@ -56,7 +57,8 @@ class Viewer {
     const [kind, at] = byId("shape").value.split(" ");
     this.caseName = kind === "case" ? content.cases[at] : undefined;
     const { colour, legend } = PAINTS[byId("colour").value].paint(drawings, this.caseName);
-    const states = drawings.map((one) => (kind === "mode" ? one.response?.modes[at] : one.loadCase(this.caseName)));
+    const modes = { mode: "modes", buckling: "buckling" }[kind];
+    const states = drawings.map((one) => (modes ? one.response?.[modes][at] : one.loadCase(this.caseName)));
     const target = REACH * this.camera.size;
     const wanted = target * 5 ** byId("magnify").value;
     // Deflections share one scale so that they can be compared. A mode has no size of its own.
@@ -68,7 +70,7 @@ class Viewer {
 
     this.panes.forEach((pane, place) => {
       const state = states[place], shape = state?.shape;
-      const factor = kind === "mode" && shape ? wanted / shape.reach : common;
+      const factor = modes && shape ? wanted / shape.reach : common;
       pane.look = { colour, width, thickest, shape, factor, room: kind ? target : 0, from: place ? null : start };
       pane.fields = null;
       pane.canvas.ariaLabel = pane.title;
@@ -95,6 +97,9 @@ class Viewer {
     if (kind === "mode") {
       const hidden = state && !state.shape ? ": members vibrate between their nodes, or twist" : "";
       return [span("soft", state ? quantity(state.frequency, "Hz") + hidden : "has no such mode")];
+    }
+    if (kind === "buckling") {
+      return [span("soft", state ? `buckles at ${format(state.factor)} × ${state.case}` : "has no such mode")];
     }
     const { mass, indeterminacy } = design.response, critical = drawing.critical.size;
     const facts = [quantity(mass, units.mass), counted(drawing.members.length, "member"), `indeterminacy ${indeterminacy}`];
