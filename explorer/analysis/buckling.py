@@ -62,7 +62,7 @@ def _of_case(
     nodal[..., 3:] -= np.einsum("nij,knj->kni", mesh.idle_rotations(analysis.design, nodes), nodal[..., 3:])
     # A slope integrates to a movement as a shear does to a moment.
     integrals = basis(STATIONS, TERMS + 1) @ MOMENTS[:, : mesh.strands.terms]
-    across = (modes.t * mesh.strands.lengths[:, None]) @ integrals.T
+    across = (modes.t[:, : len(mesh.strands.lengths)] * mesh.strands.lengths[:, None]) @ integrals.T
     bows = np.einsum(
         "kmps,mpx->kmsx", across.reshape(found, len(structure.lengths), 2, 3), mesh.span_finder.across
     )

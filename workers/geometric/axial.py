@@ -6,7 +6,6 @@ import numpy as np
 
 from workers.arrays import Floats, Ints
 from workers.geometric.slopes import Slopes
-from workers.linalg.products import times
 from workers.mechanics.legendre import PRODUCTS
 from workers.mechanics.response import Response
 
@@ -33,7 +32,8 @@ class AxialForces:
 
     def plus(self, q: Floats) -> "AxialForces":
         """With the forces q (states, rows) added."""
-        return replace(self, mean=self.mean + times(self.slopes.axial, q))
+        rows = self.slopes.mesh.slot_rows[:, 0]
+        return replace(self, mean=self.mean + (self.slopes.axial @ q.T).T)
 
     def scaled(self, factors: Floats | float) -> "AxialForces":
         """With a factor for each state, or one for all."""
@@ -43,7 +43,13 @@ class AxialForces:
         )
 
     def take(self, states: Ints) -> "AxialForces":
-        return AxialForces(self.slopes, self.mean[states], self.rise[states], self.rest[states])
+        """Some of the states, side by side in memory."""
+        mean, rise = (part.T.take(states, axis=1).T for part in (self.mean, self.rise))
+        return AxialForces(self.slopes, mean, rise, self.rest[states])
+
+    def average(self) -> "AxialForces":
+        parts = (part.mean(axis=0, keepdims=True) for part in (self.mean, self.rise, self.rest))
+        return AxialForces(self.slopes, *parts)
 
     def envelope(self) -> "AxialForces":
         """One state, constant along each member, that is nowhere above any of these."""
@@ -59,24 +65,15 @@ class AxialForces:
     def irregular_matrices(self) -> Floats:
         """(states, k, terms, terms) what `rest` adds to G."""
         terms = self.slopes.terms
+        if not self.rest.size:
+            return np.zeros((*self.rest.shape[:2], terms, terms))
         return np.ascontiguousarray(np.tensordot(self.rest, PRODUCTS[2:, :terms, :terms], 1))
 
-    def matrices(self, strands: Ints) -> Floats:
-        """G (len(strands), terms, terms) in the first state."""
+    def matrices(self) -> Floats:
+        """G (s, terms, terms) in the first state."""
         terms = self.slopes.terms
-        members = strands // 2
-        series = np.column_stack([self.mean[0, members], self.rise[0, members]])
-        matrices = np.tensordot(series, PRODUCTS[:2, :terms, :terms], 1)
-        place = self.slopes.irregular_place[members]
-        matrices[place >= 0] += self.irregular_matrices()[0, place[place >= 0]]
-        return matrices
-
-    def times(self, t: Floats) -> Floats:
-        """G t in the first state, for slopes (r, s, terms)."""
-        terms = self.slopes.terms
-        rising = (t.reshape(-1, terms) @ PRODUCTS[1, :terms, :terms].T).reshape(t.shape)
-        h = t * self.mean[0].repeat(2)[:, None] + rising * self.rise[0].repeat(2)[:, None]
-        if len(self.slopes.irregular):
-            strands = 2 * self.slopes.irregular[:, None] + np.arange(2)
-            h[:, strands] += np.einsum("kij,rkaj->rkai", self.irregular_matrices()[0], t[:, strands])
-        return np.asarray(h)
+        matrices = np.tensordot(
+            np.column_stack([self.mean[0], self.rise[0]]), PRODUCTS[:2, :terms, :terms], 1
+        )
+        matrices[self.slopes.irregular] += self.irregular_matrices()[0]
+        return matrices.repeat(2, axis=0)

@@ -1,18 +1,16 @@
-"""A design's members as beam-columns, and its tangent stiffness K + K_G."""
+"""A design's members as beam-columns."""
 
 import numpy as np
 
 from workers.arrays import Floats, Ints
-from workers.errors import NotPositiveDefinite
 from workers.geometric.axial import AxialForces
-from workers.geometric.condensation import solve_strands
+from workers.geometric.condensation import each_times, substitute
 from workers.geometric.slopes import Slopes
 from workers.linalg.products import times
-from workers.linalg.supernodal import Factor
 from workers.mechanics.response import Response
 
-#: The gain that takes the strands' own solution to rounding.
-EXACT = 1e-15
+#: What the strands' own solution gains in one step of an iteration. It is more than the step itself does.
+GAIN = 4e-3
 
 _NOTHING = np.empty((0, 0, 0))
 
@@ -38,6 +36,8 @@ class BeamColumns:
             response.present, response.present[mesh.arms.member] | (mesh.arms.share == 0)
         ).repeat(2)
         self.of_strains[:, 1:] = per_force * stiffness[:, :, None]
+        #: (s, 3, terms) the forces on those strains, per h
+        self.on_shears = self.of_strains * slopes.norms[:, None]
         #: (s, terms, terms) S. It is symmetric in `Slopes.norms`, and never positive.
         self.flexibility = slopes.of_shears * self.bending[:, :, None]
         self.flexibility += self.of_strains[:, 1:].mT @ (per_force * slopes.norms[:, None])
@@ -47,94 +47,64 @@ class BeamColumns:
         self.radius = np.sqrt(np.abs(np.einsum("skj,sjk->s", self.flexibility, self.flexibility)))
 
     def first_order(self, response: Response, cases: Ints) -> Floats:
-        """(cases, s, terms) the slopes of a first-order response."""
+        """(cases, s, terms) the slopes of a first-order response, laid out as `blank` is."""
         slopes = self.slopes
         loads = response.loading.cases
-        chords = (
-            times(slopes.strains, response.u[cases])[:, slopes.row_count :]
-            + slopes.settled_chords(loads)[cases]
-        )
-        t = self.of(np.hstack([response.d[cases], chords]))
         basic = slopes.basic_bending * self.bending + slopes.basic_shear * self.shear
-        t += np.tensordot(loads.mix[cases], basic * response.amplitudes[:, slopes.parent.repeat(2), None], 1)
+        basic *= response.amplitudes[:, slopes.parent.repeat(2), None]
+        t = np.tensordot(basic, loads.mix[cases], (0, 1))
+        chords = times(slopes.free_chords, response.u[cases]) + slopes.settled_chords(loads)[cases]
+        t += self.of_strains.mT @ np.vstack([response.d[cases].T, chords.T])[slopes.places]
         if (curvatures := slopes.mesh.strands.curvatures(loads.factors[cases])).any():
-            t += slopes.padded(curvatures[:, :, None] * slopes.of_curvatures[:, :, 0], axis=1)
-        return t
+            t[: curvatures.shape[1]] += slopes.of_curvatures[:, :, :1] * curvatures.T[:, None]
+        return np.moveaxis(t, 2, 0)
+
+    def blank(self, count: int) -> Floats:
+        """Zeros (count, s, terms), with the states side by side in memory, as `respond` needs them."""
+        return np.moveaxis(np.zeros((*self.slopes.norms.shape, count)), 2, 0)
 
     def of(self, strains: Floats) -> Floats:
         """T·strains, as (states, s, terms)."""
-        own = strains[:, self.slopes.places].swapaxes(0, 1)
-        return np.ascontiguousarray((own @ self.of_strains).swapaxes(0, 1))
+        return np.asarray(np.einsum("rsa,sak->rsk", strains[:, self.slopes.places], self.of_strains))
 
     def within(self, h: Floats) -> Floats:
         """S h"""
-        return np.ascontiguousarray((h.swapaxes(0, 1) @ self.flexibility.mT).swapaxes(0, 1))
+        return products(self.flexibility, h)
 
     def work(self, h: Floats) -> Floats:
         """(states, strains) the forces with which geometric shears h act on the strains."""
-        each = (h * self.slopes.norms).swapaxes(0, 1) @ self.of_strains.mT
+        places = self.slopes.places.ravel()
         count = self.slopes.strains.shape[0]
-        return np.array(
-            [np.bincount(self.slopes.places.ravel(), own.ravel(), count) for own in each.swapaxes(0, 1)]
-        )
+        return np.array([np.bincount(places, own.ravel(), count) for own in products(self.on_shears, h)])
 
     def respond(
-        self,
-        axial: AxialForces,
-        strains: Floats,
-        h: Floats,
-        *,
-        initial: Floats = _NOTHING,
-        source: Floats = _NOTHING,
-        t: Floats = _NOTHING,
-        gain: float = EXACT,
+        self, axial: AxialForces, strains: Floats, initial: Floats, h: Floats, t: Floats | None = None
     ) -> Floats:
-        """Bring h nearer to G t + `source` by the factor `gain`, and fill t if it is given.
+        """Bring h nearer to G t by the factor `GAIN`, and fill t if it is given. Gives the `work` of h.
 
-        Gives the `work` of G t.
+        `initial` is t₀. It, h and t are laid out as `blank` is.
         """
         slopes = self.slopes
-        forces = np.zeros(strains.shape)
+        forces = np.zeros(strains.shape[::-1])
         if slopes.terms == 1:  # Bars have nothing between their nodes.
-            rotations = strains[:, slopes.row_count :, None] + (initial if len(initial) else 0)
+            rotations = strains[:, slopes.row_count :, None] + initial
             h[:] = axial.mean.repeat(2, axis=1)[:, :, None] * rotations
-            forces[:, slopes.row_count :] = (h * slopes.norms)[:, :, 0]
-            h += source if len(source) else 0
-            if len(t):
+            forces[slopes.row_count :] = (h * slopes.norms)[:, :, 0].T
+            if t is not None:
                 t[:] = rotations
-            return forces
+            return forces.T
         own = self.of_strains, self.flexibility, self.radius, slopes.norms, slopes.places
-        along = axial.mean, axial.rise, slopes.irregular_place, axial.irregular_matrices()
-        solve_strands(*own, *along, strains, initial, source, gain, h, t, forces)
-        return forces
+        mean, rise, strains = (np.ascontiguousarray(each.T) for each in (axial.mean, axial.rise, strains))
+        along = mean, rise, slopes.irregular_place, axial.irregular_matrices()
+        initial, h = np.moveaxis(initial, 0, 2), np.moveaxis(h, 0, 2)
+        substitute(
+            *own, *along, strains, initial, GAIN, h, _NOTHING if t is None else np.moveaxis(t, 0, 2), forces
+        )
+        return forces.T
 
-    def factorise(self, weights: Floats, axial: AxialForces) -> Factor | None:
-        """K + K_G of one state whose C is `weights`. None if the structure has buckled by then."""
-        if self._buckles_within(axial):
-            return None
-        system = self.slopes.mesh.system
-        try:
-            geometric = self.slopes.assemble(self._blocks(axial))
-            return system.factoriser.factorise(system.assemble(weights, self.held, geometric))
-        except NotPositiveDefinite:
-            return None
 
-    def solve(self, factor: Factor, loads: Floats) -> Floats:
-        """(K + K_G)⁻¹ on loads (r, n)."""
-        loads = loads.copy()
-        loads[:, self.held] = 0
-        return factor.solve(loads)
-
-    def _blocks(self, axial: AxialForces) -> Floats:
-        """(s, 3, 3) K_G on each strand's strains."""
-        unit = np.ascontiguousarray(self.of_strains.swapaxes(0, 1))
-        h = np.zeros(unit.shape)
-        self.respond(axial, np.zeros((3, self.slopes.strains.shape[0])), h, initial=unit)
-        return np.asarray((self.of_strains * self.slopes.norms[:, None]) @ h.transpose(1, 2, 0))
-
-    def _buckles_within(self, axial: AxialForces) -> bool:
-        """Whether a member has buckled with its nodes held, which the condensed matrix would not show."""
-        doubtful = np.flatnonzero(-axial.least()[0].repeat(2) * self.radius >= 1)
-        if not len(doubtful):
-            return False
-        return bool(np.linalg.eigvals(axial.matrices(doubtful) @ self.flexibility[doubtful]).real.max() >= 1)
+def products(matrices: Floats, vectors: Floats) -> Floats:
+    """Each strand's matrix (s, a, terms) times its vectors (r, s, terms), as (r, s, a)."""
+    if matrices.shape[2] == 1:
+        return vectors * matrices[:, :, 0]
+    return each_times(matrices, np.ascontiguousarray(vectors))

@@ -1,4 +1,4 @@
-"""The compiled loop that solves each strand between its nodes: h = G (t₀ + S h) + source."""
+"""The compiled loops that solve each strand between its nodes: h = G (t₀ + S h)."""
 
 import math
 
@@ -11,12 +11,12 @@ from workers.mechanics.legendre import PRODUCTS, TERMS
 #: The matrix that multiplies a series by P₁.
 _RISING = np.ascontiguousarray(PRODUCTS[1])
 
-#: Substitution gains a factor of ‖G S‖ in each pass. Elimination costs about as much as so many passes.
-_MOST_PASSES = 6
+#: Substitution gains a factor of ‖G S‖ in each pass. Beyond this, elimination is quicker.
+_SLOWEST_RATE = 0.7
 
 
 @kernel
-def solve_strands(
+def substitute(
     of_strains: Floats,
     flexibility: Floats,
     radius: Floats,
@@ -28,105 +28,121 @@ def solve_strands(
     irregular: Floats,
     strains: Floats,
     initial: Floats,
-    source: Floats,
     gain: float,
-    shears: Floats,
+    h: Floats,
     slopes: Floats,
     forces: Floats,
 ) -> None:
-    """Improve the `shears` h (states, s, TERMS) by the factor `gain`, and add their work to `forces`.
+    """Improve h (s, TERMS, states) by the factor `gain`, and add its work to `forces` (strains, states).
 
-    The first arguments are those of `BeamColumns` and `AxialForces`, which may have one state for all.
-    t₀ is `initial` plus what the `strains` give. `initial`, `source` and the result `slopes` may be empty.
+    The first arguments are those of `BeamColumns` and `AxialForces`. The states come last in every array but
+    `irregular`, so that the loops over them vectorise. t₀ is `initial` plus what the `strains` give.
+    Unless it is empty, `slopes` gets t.
     """
-    trial, t, h, given = np.empty(TERMS), np.empty(TERMS), np.empty(TERMS), np.zeros(TERMS)
-    geometric, system = np.empty((TERMS, TERMS)), np.empty((TERMS, TERMS + 1))
-    needed = math.log(gain)
+    count = h.shape[2]
+    trial, t = np.empty((TERMS, count)), np.zeros((TERMS + 2, count))
+    geometric, inverse = np.empty((TERMS, TERMS)), np.empty((TERMS, 2 * TERMS))
     for s in range(len(radius)):
-        member, own = s // 2, flexibility[s]
-        for state in range(len(shears)):
-            axial = state if len(mean) > 1 else 0
-            n0, n1, place = mean[axial, member], rise[axial, member], irregular_place[member]
-            a, b, c = strains[state, places[s, 0]], strains[state, places[s, 1]], strains[state, places[s, 2]]
-            for k in range(TERMS):
-                trial[k] = a * of_strains[s, 0, k] + b * of_strains[s, 1, k] + c * of_strains[s, 2, k]
-                h[k] = shears[state, s, k]
-            if len(initial):
-                for k in range(TERMS):
-                    trial[k] += initial[state, s, k]
-            if len(source):
-                for k in range(TERMS):
-                    given[k] = source[state, s, k]
-            rate = (abs(n0) + abs(n1)) * radius[s]
-            passes = 1.0 if rate <= gain else needed / math.log(rate) if rate < 1 else np.inf
-            if place < 0 and passes <= _MOST_PASSES:
-                for _ in range(math.ceil(passes)):
-                    _add_product(trial, own, h, t)
-                    for k in range(TERMS):
-                        h[k] = n0 * t[k] + given[k]
-                    for k in range(1, TERMS):
-                        h[k] += n1 * _RISING[k, k - 1] * t[k - 1]
-                        h[k - 1] += n1 * _RISING[k - 1, k] * t[k]
-            else:
+        member, chord, first, second = s // 2, places[s, 0], places[s, 1], places[s, 2]
+        for k in range(TERMS):
+            a, b, c = of_strains[s, 0, k], of_strains[s, 1, k], of_strains[s, 2, k]
+            for r in range(count):
+                trial[k, r] = (
+                    initial[s, k, r] + a * strains[chord, r] + b * strains[first, r] + c * strains[second, r]
+                )
+        rate = 0.0
+        for r in range(count):
+            rate = max(rate, (abs(mean[member, r]) + abs(rise[member, r])) * radius[s])
+        passes = 1 if rate <= gain else 0
+        if irregular_place[member] >= 0 or not rate < _SLOWEST_RATE:
+            passes = 0
+            for r in range(count):
                 for k in range(TERMS):
                     for j in range(TERMS):
-                        geometric[k, j] = n1 * _RISING[k, j] + (
-                            irregular[axial, place, k, j] if place >= 0 else 0.0
-                        )
-                    geometric[k, k] += n0
-                _eliminate(geometric, own, trial, given, system, h)
-            a = b = c = 0.0
-            for k in range(TERMS):
-                shears[state, s, k] = h[k]
-                work = (h[k] - given[k]) * norms[s, k]
-                a += work * of_strains[s, 0, k]
-                b += work * of_strains[s, 1, k]
-                c += work * of_strains[s, 2, k]
-            forces[state, places[s, 0]] += a
-            forces[state, places[s, 1]] += b
-            forces[state, places[s, 2]] += c
-            if len(slopes):
-                _add_product(trial, own, h, t)
+                        geometric[k, j] = rise[member, r] * _RISING[k, j] + mean[member, r] * (k == j)
+                if irregular_place[member] >= 0:
+                    for k in range(TERMS):
+                        for j in range(TERMS):
+                            geometric[k, j] += irregular[r, irregular_place[member], k, j]
+                _condense(geometric, flexibility[s], inverse)
                 for k in range(TERMS):
-                    slopes[state, s, k] = t[k]
+                    h[s, k, r] = 0.0
+                    for j in range(TERMS):
+                        h[s, k, r] += inverse[k, TERMS + j] * trial[j, r]
+        elif not passes:
+            passes = math.ceil(math.log(gain) / math.log(rate))
+        for number in range(passes + (len(slopes) > 0)):
+            for k in range(TERMS):
+                for r in range(count):
+                    total = trial[k, r]
+                    for j in range(TERMS):
+                        total += flexibility[s, k, j] * h[s, j, r]
+                    t[k + 1, r] = total
+            for k in range(TERMS if number < passes else 0):
+                below = _RISING[k, k - 1] if k else 0.0
+                above = _RISING[k, k + 1] if k + 1 < TERMS else 0.0
+                for r in range(count):
+                    rising = below * t[k, r] + above * t[k + 2, r]
+                    h[s, k, r] = mean[member, r] * t[k + 1, r] + rise[member, r] * rising
+        for k in range(TERMS if len(slopes) else 0):
+            for r in range(count):
+                slopes[s, k, r] = t[k + 1, r]
+        for strain in range(3):
+            place = places[s, strain]
+            for k in range(TERMS):
+                weight = norms[s, k] * of_strains[s, strain, k]
+                for r in range(count if weight else 0):
+                    forces[place, r] += weight * h[s, k, r]
 
 
 @kernel
-def _add_product(start: Floats, matrix: Floats, vector: Floats, out: Floats) -> None:
-    for k in range(TERMS):
-        total = start[k]
-        for j in range(TERMS):
-            total += matrix[k, j] * vector[j]
-        out[k] = total
+def condensed(geometric: Floats, flexibility: Floats) -> Floats:
+    """(I − G S)⁻¹ G of each strand, which gives h from t₀, as (s, TERMS, TERMS)."""
+    out, inverse = np.empty(geometric.shape), np.empty((TERMS, 2 * TERMS))
+    for s in range(len(out)):
+        _condense(geometric[s], flexibility[s], inverse)
+        for k in range(TERMS):
+            for j in range(TERMS):
+                out[s, k, j] = inverse[k, TERMS + j]
+    return out
 
 
 @kernel
-def _eliminate(g: Floats, s: Floats, trial: Floats, given: Floats, system: Floats, h: Floats) -> None:
-    """Solve (I − G S) h = G trial + given by Gauss's elimination, with `system` as room to work in."""
-    _add_product(given, g, trial, h)
+def _condense(g: Floats, s: Floats, system: Floats) -> None:
+    """Gauss–Jordan elimination on [I − G S, G]. The result is the right half of `system`."""
+    width = system.shape[1]
     for k in range(TERMS):
         for j in range(TERMS):
-            system[k, j] = 0.0
+            system[k, j] = k == j
+            system[k, TERMS + j] = g[k, j]
         for i in range(TERMS):
             if g[k, i] != 0.0:
                 for j in range(TERMS):
                     system[k, j] -= g[k, i] * s[i, j]
-        system[k, k] += 1.0
-        system[k, TERMS] = h[k]
     for k in range(TERMS):
         pivot = k
         for i in range(k + 1, TERMS):
             if abs(system[i, k]) > abs(system[pivot, k]):
                 pivot = i
-        for j in range(k, TERMS + 1 if pivot != k else 0):
-            system[k, j], system[pivot, j] = system[pivot, j], system[k, j]
-        for i in range(k + 1, TERMS):
-            if system[i, k] != 0.0:
-                factor = system[i, k] / system[k, k]
-                for j in range(k + 1, TERMS + 1):
+        scale = 1 / system[pivot, k]
+        for j in range(width):
+            system[pivot, j], system[k, j] = system[k, j], system[pivot, j] * scale
+        for i in range(TERMS):
+            factor = system[i, k]
+            if i != k and factor != 0.0:
+                for j in range(2 * TERMS):
                     system[i, j] -= factor * system[k, j]
-    for k in range(TERMS - 1, -1, -1):
-        total = system[k, TERMS]
-        for j in range(k + 1, TERMS):
-            total -= system[k, j] * h[j]
-        h[k] = total / system[k, k]
+
+
+@kernel
+def each_times(matrices: Floats, vectors: Floats) -> Floats:
+    """Each strand's matrix (s, a, TERMS) times its vectors (r, s, TERMS), as (r, s, a)."""
+    out = np.empty((len(vectors), len(matrices), matrices.shape[1]))
+    for s in range(len(matrices)):
+        for r in range(len(vectors)):
+            for k in range(matrices.shape[1]):
+                total = 0.0
+                for j in range(TERMS):
+                    total += matrices[s, k, j] * vectors[r, s, j]
+                out[r, s, k] = total
+    return out

@@ -1,35 +1,42 @@
 """Equilibrium on the deflected structure: the iteration that a response and its adjoints share."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from workers.arrays import Floats, Ints
 from workers.errors import Buckled
 from workers.geometric.axial import AxialForces
-from workers.geometric.beam_columns import BeamColumns
+from workers.geometric.beam_columns import GAIN, BeamColumns
+from workers.geometric.tangent_stiffness import TangentStiffness
 from workers.linalg.anderson import find_roots
-from workers.linalg.supernodal import Factor
 from workers.mechanics.response import Response
 
 #: The relative error, in the energy norm, at which the iteration ends.
-TOLERANCE = 1e-10
+TOLERANCE = 1e-9
 
 #: What is good enough if rounding keeps it from getting there.
 _ACCEPTABLE = 1e-7
 
-#: Steps with the first-order factor, which gain a digit each at a buckling factor of 3.
+#: Steps with a factor that all cases share. They usually need five.
 _SHARED_STEPS = 14
 
 #: Steps with a factor of the case's own, for one near buckling or stiffened much by tension.
 _OWN_STEPS = 60
 
-#: In one step the strands' own solution gains so much, which is more than the step does.
-STEP_GAIN = 2e-3
+#: The steps that take the strands' own solution to the tolerance, even if no node moves.
+_LEAST_STEPS = math.ceil(math.log(TOLERANCE, GAIN)) - 1
 
 
 class Equilibrium:
-    """Finds the second-order equilibrium in the cases of a first-order response."""
+    """Finds the second-order equilibrium in the cases of a first-order response.
+
+    The cases share a preconditioner: K + K_G with their mean axial forces, or each its own first-order
+    stiffness if their slack members differ.
+    """
 
     def __init__(self, first: Response, amplification: Floats) -> None:
         """`amplification` (cases,) is the factor on each case's geometric stiffness."""
@@ -39,69 +46,82 @@ class Equilibrium:
         self._tangent = first.tangent.for_stability
         #: The first-order axial forces of every case.
         self.axial = AxialForces.of(first, np.arange(len(amplification)))
-        self._factors: dict[int, Factor] = {}
+        self._own: dict[int, TangentStiffness] = {}
+        self._shared: TangentStiffness | None = None
+        chosen = np.flatnonzero(amplification)
+        if len(chosen) == 1:
+            self._own[int(chosen[0])] = self._stiffness(int(chosen[0]), self.axial)
+        elif first.is_linear:
+            mean = self._amplified(self.axial, chosen).average()
+            self._shared = TangentStiffness.of(self.beams, self._tangent.elastic, mean)
+            if self._shared is None:
+                self.require_stable(chosen, self.axial)
 
     def solve(self, residual: Callable[[Floats], Floats], case: Ints, scale: Floats) -> Floats:
         """The root (r, n) of a residual whose rows are in `case` (r,). It was last called with that root."""
-
-        def precondition(loads: Floats) -> Floats:
-            has_own = np.isin(case, list(self._factors))
-            if not has_own.any():
-                return self._tangent.solve(case, loads)
-            solved = np.empty(loads.shape)
-            solved[~has_own] = self._tangent.solve(case[~has_own], loads[~has_own])
-            for each in np.unique(case[has_own]).tolist():
-                solved[case == each] = self.beams.solve(self._factors[each], loads[case == each])
-            return solved
-
-        x = np.zeros((len(case), self.beams.slopes.strains.shape[1]))
-        x, is_root = find_roots(
-            residual, precondition, x, scale=scale, tolerance=TOLERANCE, steps=_SHARED_STEPS
-        )
+        iterate = partial(find_roots, residual, partial(self._precondition, case), least_steps=_LEAST_STEPS)
+        start = np.zeros((len(case), self.beams.slopes.strains.shape[1]))
+        x, is_root = iterate(start, scale=scale, tolerance=TOLERANCE, steps=_SHARED_STEPS)
         if is_root.all():
             return x
-        for each in np.setdiff1d(case[~is_root], list(self._factors)).tolist():
-            self._factors[each] = self._factorise(each, self.axial)
+        for each in np.setdiff1d(case[~is_root], list(self._own)).tolist():
+            self._own[each] = self._stiffness(each, self.axial)
         x[~is_root] = 0
         loads = residual(np.zeros(x.shape))
-        scale = np.maximum(scale, np.einsum("rn,rn->r", loads, precondition(loads)))
+        scale = np.fmax(scale, np.einsum("rn,rn->r", loads, self._precondition(case, loads)))
         for tolerance, steps in (TOLERANCE, _OWN_STEPS), (_ACCEPTABLE, _SHARED_STEPS):
-            x, is_root = find_roots(residual, precondition, x, scale=scale, tolerance=tolerance, steps=steps)
+            x, is_root = iterate(x, scale=scale, tolerance=tolerance, steps=steps)
             if is_root.all():
                 return x
-        raise self._collapse(int(case[is_root.argmin()]), "has no second-order equilibrium, so near is it to")
+        raise self._buckled(int(case[is_root.argmin()]), "has no second-order equilibrium, so near is it to")
 
     def require_stable(self, cases: Ints, final: AxialForces) -> None:
         """Raise `Buckled` unless K + K_G is positive definite in `cases`, given the forces of every case.
 
-        An equilibrium exists beyond the buckling load too. One factorisation usually clears all cases.
+        An equilibrium exists beyond the buckling load too. One factorisation, with the envelope of the
+        first-order and the `final` forces, usually clears all cases.
         """
-        both = self.axial.take(cases), final.take(cases)
+        first, last = (self._amplified(forces, cases).envelope() for forces in (self.axial, final))
+        envelope = replace(first, mean=np.minimum(first.mean, last.mean))
+        if TangentStiffness.of(self.beams, self._weights(cases).min(axis=0), envelope):
+            return
         if len(cases) > 1:
-            least = np.minimum(*(forces.scaled(self.amplification[cases]).envelope().mean for forces in both))
-            envelope = AxialForces(final.slopes, least, np.zeros(least.shape), np.zeros_like(final.rest[:1]))
-            if self.beams.factorise(self._weights(cases).min(axis=0), envelope):
-                return
             for half in np.array_split(cases, 2):
                 self.require_stable(half, final)
         else:
-            self._factorise(int(cases[0]), final)
-            if cases[0] not in self._factors:
-                self._factorise(int(cases[0]), self.axial)
+            for forces in self.axial, final:
+                self._stiffness(int(cases[0]), forces)
+
+    def _precondition(self, case: Ints, loads: Floats) -> Floats:
+        solved = np.empty(loads.shape)
+        left = np.ones(len(case), bool)
+        for each in self._own.keys() & case.tolist():
+            solved[case == each] = self._own[each].solve(loads[case == each])
+            left &= case != each
+        if self._shared and (own := left & (self.amplification[case] > 0)).any():
+            if own.all():
+                return self._shared.solve(loads)
+            solved[own] = self._shared.solve(loads[own])
+            left &= ~own
+        if left.any():
+            solved[left] = self._tangent.solve(case[left], loads[left])
+        return solved
+
+    def _amplified(self, forces: AxialForces, cases: Ints) -> AxialForces:
+        return forces.take(cases).scaled(self.amplification[cases])
 
     def _weights(self, cases: Ints) -> Floats:
-        return np.atleast_2d(self._tangent.weights_at(cases[:, None], np.arange(self.beams.slopes.row_count)))
+        weights = self._tangent.weights
+        return weights[None] if weights.ndim == 1 else weights[cases]
 
-    def _factorise(self, case: int, forces: AxialForces) -> Factor:
+    def _stiffness(self, case: int, forces: AxialForces) -> TangentStiffness:
         own = np.array([case])
-        factor = self.beams.factorise(
-            self._weights(own)[0], forces.take(own).scaled(self.amplification[case])
-        )
-        if factor is None:
-            raise self._collapse(case, "is beyond")
-        return factor
+        stiffness = TangentStiffness.of(self.beams, self._weights(own)[0], self._amplified(forces, own))
+        if stiffness is None:
+            raise self._buckled(case, "is beyond")
+        return stiffness
 
-    def _collapse(self, case: int, how: str) -> Buckled:
+    def _buckled(self, case: int, how: str) -> Buckled:
         number = int(self._cases.cases[case])
         name = self._cases.mesh.structure.loads.names[number]
         return Buckled(f"mechanism: case {name!r} {how} the structure's elastic buckling load", number)

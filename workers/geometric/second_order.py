@@ -7,9 +7,7 @@ import scipy.sparse as sp
 
 from workers.arrays import Floats, Ints
 from workers.geometric.axial import AxialForces
-from workers.geometric.beam_columns import EXACT
-from workers.geometric.equilibrium import STEP_GAIN, Equilibrium
-from workers.linalg.products import times
+from workers.geometric.equilibrium import Equilibrium
 from workers.mechanics.functionals import Functionals
 from workers.mechanics.response import Response
 from workers.mechanics.tangent import CaseTangents
@@ -41,8 +39,9 @@ def second_order(first: Response, amplification: Floats, leans: Floats | None = 
         shares[chosen[:, None], state.one_way.rows] = state.is_taut
     shears = state.h
     if len(chosen) < len(u):
-        shears = np.zeros((len(u), *state.h.shape[1:]))
-        shears[chosen] = state.h
+        shears = equilibrium.beams.blank(len(u))
+        for place, case in enumerate(chosen.tolist()):
+            shears[case] = state.h[place]
     axial = equilibrium.axial.plus(d * elastic * shares - first.q)
     equilibrium.require_stable(chosen, axial)
     tangent = SecondOrderTangent("second-order effects", elastic, shares, equilibrium, axial, state)
@@ -66,24 +65,24 @@ class _State:
         self._initial = self._beams.first_order(first, chosen)
         if leans is not None:
             self._initial[:, :, 0] += leans[chosen]
-        self.h = np.zeros(self._initial.shape)
+        self.h = self._beams.blank(len(chosen))
 
     def residual(self, change: Floats) -> Floats:
         """The forces that are out of balance after a `change` of u."""
         slopes = self._beams.slopes
         rows = self.one_way.rows
-        self.strains = times(slopes.strains, change)
+        self.strains = (slopes.strains @ change.T).T
         added = self.strains[:, : slopes.row_count] * self._elastic
         stretched = self.d[:, rows] + self.strains[:, rows]
         self.is_taut = stretched * self._sense >= 0
         added[:, rows] = stretched * self._elastic[rows] * self.is_taut - self.q[:, rows]
         axial = self._axial.plus(added).scaled(self._amplification)
-        self.h[~np.isfinite(self.h[:, :, 0].sum(axis=1))] = 0
-        gain = STEP_GAIN if change.any() else EXACT
-        forces = self._beams.respond(axial, self.strains, self.h, initial=self._initial, gain=gain)
-        self.geometric = forces[:, : slopes.row_count].copy()
+        if not change.any():  # An iteration begins, perhaps after one that has diverged.
+            self.h[:] = 0
+        forces = self._beams.respond(axial, self.strains, self._initial, self.h)
+        self.geometric = forces[:, : slopes.row_count].copy("K")
         forces[:, : slopes.row_count] += added
-        return -times(slopes.transposed, forces)
+        return np.ascontiguousarray((slopes.transposed @ forces.T).T) * -1
 
     def slopes(self, case: Ints) -> Floats:
         """(r, s, terms) t in some cases, with the initial leans; 0 in a case of first order."""
@@ -128,31 +127,27 @@ class SecondOrderTangent(CaseTangents):
         amplification = self.equilibrium.amplification[case]
         axial = self.axial.take(case).scaled(amplification)
         primal_t = self.state.slopes(case) * amplification[:, None, None]
-        on_t = primal_t * slopes.norms
-        weights = self.weights[case]
+        on_t = np.multiply(primal_t, slopes.norms, out=beams.blank(len(case)))
+        weights = np.asfortranarray(self.weights[case])
         loads = functionals.on_u.toarray()
-        on_q = np.zeros(weights.shape) if functionals.on_q is None else functionals.on_q.toarray()
-        h, t, initial = np.zeros((3, *primal_t.shape))
+        on_q = np.zeros_like(weights) if functionals.on_q is None else functionals.on_q.toarray(order="F")
+        h, t, initial = (beams.blank(len(case)) for _ in range(3))
         if functionals.on_h is not None:
             initial -= functionals.on_h.toarray().reshape(initial.shape) / slopes.norms
-        d = np.empty(weights.shape)
+        d, bowing = np.empty_like(weights), np.empty_like(weights)
 
         def residual(u: Floats) -> Floats:
-            strains = times(slopes.strains, u)
+            strains = (slopes.strains @ u.T).T
             d[:] = strains[:, :count]
             strains[:, :count] -= on_q
-            h[~np.isfinite(h[:, :, 0].sum(axis=1))] = 0
-            forces = beams.respond(
-                axial, strains, h, initial=initial, t=t, gain=STEP_GAIN if u.any() else EXACT
-            )
-            stretch = np.einsum(
-                "rmk,rmk->rm", *(each.reshape(len(u), -1, 2 * slopes.terms) for each in (t, on_t))
-            )
-            d[:] += times(slopes.stretches, stretch)
-            bowing = forces[:, :count] / np.where(weights > 0, weights, np.inf)
+            if not u.any():
+                h[:] = 0
+            forces = beams.respond(axial, strains, initial, h, t)
+            stretch = np.einsum("rsk,rsk->sr", t, on_t)
+            d.T[:] += slopes.stretches @ (stretch[0::2] + stretch[1::2])
+            bowing[:] = forces[:, :count]
             forces[:, :count] += d * weights
-            d[:] += bowing - on_q
-            return np.asarray(loads - times(slopes.transposed, forces))
+            return np.ascontiguousarray(loads - (slopes.transposed @ forces.T).T)
 
         u = self.equilibrium.solve(residual, case, np.zeros(len(case)))
-        return Adjoints(u, d, h, t, primal_t)
+        return Adjoints(u, d + bowing / np.where(weights > 0, weights, np.inf) - on_q, h, t, primal_t)

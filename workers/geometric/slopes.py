@@ -51,8 +51,10 @@ class Slopes:
         #: (s, 2) as `Strands.rows`
         self.rows = np.vstack([strands.rows, np.full((2 * len(arms), 2), -1)])
         self.row_count = len(mesh.system.stiffness)
+        #: (s, n)
+        self.free_chords = compact(sp.vstack([mesh.free_chords, arms.chords @ mesh.placement]))
         #: (strains, n)
-        self.strains = compact(sp.vstack([mesh.system.rows, mesh.free_chords, arms.chords @ mesh.placement]))
+        self.strains = compact(sp.vstack([mesh.system.rows, self.free_chords]))
         self.transposed = compact(self.strains.T)
         chord = self.row_count + np.arange(count)[:, None]
         #: (s, 3) the chord's place among the strains, and each slot's; a slot with no row repeats the chord's

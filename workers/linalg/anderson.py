@@ -24,11 +24,13 @@ def find_roots(
     scale: Floats,
     tolerance: float,
     steps: int,
+    least_steps: int = 0,
 ) -> tuple[Floats, Flags]:
     """Improve each row of x (r, n). Gives the x that `residual` was last called with, and which are roots.
 
     `precondition` is symmetric and positive definite, and r · precondition(r) measures a residual r. At a
-    root that is within tolerance² of `scale` (r,), or of its first value if that is more.
+    root that is within tolerance² of `scale` (r,), or of its first value if that is more. A residual with an
+    iteration of its own inside can ask for `least_steps`.
     """
     depth = min(_DEPTH, steps)
     residuals, corrections, moves = np.empty((3, len(x), depth, x.shape[1]))
@@ -42,7 +44,7 @@ def find_roots(
             scale = scale if step else np.maximum(scale, size)
             is_root = (size <= tolerance**2 * scale) & np.isfinite(size)
             is_moving = np.isfinite(size) & ~is_root
-            if step == steps or not is_moving.any():
+            if step == steps or (step >= least_steps and not is_moving.any()):
                 break
             target = x + correction
             following = target

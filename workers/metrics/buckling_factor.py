@@ -10,9 +10,11 @@ from workers.analysis import Analysis
 from workers.arrays import Floats, Ints
 from workers.complex_step import slope
 from workers.geometric.axial import AxialForces
-from workers.geometric.beam_columns import BeamColumns
-from workers.geometric.buckling_modes import BucklingModes, lowest_modes
+from workers.geometric.beam_columns import BeamColumns, products
+from workers.geometric.buckling_modes import lowest_modes
 from workers.geometric.rates import StrandRates
+from workers.geometric.subspace import BucklingModes
+from workers.geometric.tangent_stiffness import TangentStiffness
 from workers.linalg.products import times
 from workers.metrics.metric import Locations, Metric
 from workers.sensitivity import Sensitivity
@@ -133,13 +135,9 @@ class BucklingFactor(Metric):
 
     def driving_members(self, analysis: Analysis, place: int, t: Floats) -> Ints:
         """For modes with slopes t of the case at `place`, the members that drive them the most."""
-        work = t * self._axial(analysis).take(np.array([place])).times(t) * self.beams(analysis).slopes.norms
-        return np.asarray(
-            work[:, : 2 * len(self.mesh.shapes)]
-            .reshape(len(t), len(self.mesh.shapes), 2 * t.shape[2])
-            .sum(axis=2)
-            .argmin(axis=1)
-        )
+        shears = products(self._axial(analysis).take(np.array([place])).matrices(), t)
+        work = (t * shears * self.beams(analysis).slopes.norms).sum(axis=2)[:, : 2 * len(self.mesh.shapes)]
+        return np.asarray((work[:, 0::2] + work[:, 1::2]).argmin(axis=1))
 
     def _asked(
         self, analysis: Analysis, which: Ints
@@ -156,7 +154,7 @@ class BucklingFactor(Metric):
     def _stands(self, analysis: Analysis, places: Ints, factor: float) -> bool:
         axial = self._axial(analysis).take(places)
         forces = (axial if len(places) == 1 else axial.envelope()).scaled(factor)
-        return self.beams(analysis).factorise(self._weights(analysis, places), forces) is not None
+        return TangentStiffness.of(self.beams(analysis), self._weights(analysis, places), forces) is not None
 
     def _weights(self, analysis: Analysis, places: Ints) -> Floats:
         """The least C of some cases."""

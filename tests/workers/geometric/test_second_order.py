@@ -9,6 +9,8 @@ from tests.workers.geometric.frames import SIZES, column, space_frame
 from tests.workers.mechanics.test_peers import needs_opensees, ops
 from workers.evaluator import Evaluator
 from workers.geometric.imperfections import SwayRules
+from workers.jobs import Refinement, TrialJob
+from workers.refine import work
 
 SIMPLE = {0: "pinned", 1: ["ux"]}
 CANTILEVER = {0: "fixed"}
@@ -158,3 +160,15 @@ def test_a_code_leans_the_structure_and_softens_it():
     np.testing.assert_allclose(
         response.reactions()[:, 0, 5], [-moment - 0.1 * np.tan(root) / root], rtol=1e-7
     )
+
+
+def test_refinement_finds_its_way_back_from_a_design_that_has_buckled():
+    document = models.grid_frame((1, 1), 2, second_order=True)
+    document["load_cases"]["wind"]["nodal"] |= {str(node): [0, 0, -1e6] for node in (2, 5, 8)}
+    variables = {"s": {"group": "columns", "section": {"family": "HEA"}}}
+    problem = models.study(document, variables, {"stress": {"metric": "stress", "max": 3.55e8}}).problem
+    evaluator = Evaluator(problem)
+    scores = [evaluator.score(np.array([option], float)) for option in range(16)]
+    assert "buckling load" in scores[0].reason
+    job = TrialJob(0, np.zeros(1), Refinement(20, 0, np.empty((0, 1)), np.empty((0, 1))))
+    assert work(evaluator, job, lambda score: None).x == next(score.x for score in scores if score.feasible)
