@@ -57,9 +57,8 @@ def _of_case(
     structure = mesh.structure
     modes = metric.modes(analysis, place, count)
     found = len(modes.factors)
-    nodes = np.arange(len(structure.nodes.ids))
-    nodal = times(mesh.placement, modes.u).reshape(found, len(nodes), 6)
-    nodal[..., 3:] -= np.einsum("nij,knj->kni", mesh.idle_rotations(analysis.design, nodes), nodal[..., 3:])
+    nodal = mesh.cleared(times(mesh.placement, modes.u), analysis.design)
+    nodal = nodal.reshape(found, len(structure.nodes.ids), 6)
     # A slope integrates to a movement as a shear does to a moment.
     integrals = basis(STATIONS, TERMS + 1) @ MOMENTS[:, : mesh.strands.terms]
     across = (modes.t[:, : len(mesh.strands.lengths)] * mesh.strands.lengths[:, None]) @ integrals.T

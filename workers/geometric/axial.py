@@ -32,7 +32,6 @@ class AxialForces:
 
     def plus(self, q: Floats) -> "AxialForces":
         """With the forces q (states, rows) added."""
-        rows = self.slopes.mesh.slot_rows[:, 0]
         return replace(self, mean=self.mean + (self.slopes.axial @ q.T).T)
 
     def scaled(self, factors: Floats | float) -> "AxialForces":
