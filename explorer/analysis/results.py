@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from explorer import notebook
-from explorer.analysis.code_check import CodeResults
 from explorer.analysis.buckling import BucklingResults
+from explorer.analysis.code_check import CodeResults
 from explorer.files.arguments import checked
 from explorer.files.values import flag
 from workers.arrays import Flags, Floats, ReadOnly
