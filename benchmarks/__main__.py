@@ -16,6 +16,7 @@ PARTS = {
     "whole_structures": "Whole structures",
     "steel": "Design codes",
     "stability": "Second order and buckling",
+    "warm_start": "Starting from an earlier study",
     "designs": "One design",
     "whole_run": "A whole run",
     "growth": "Growth and start-up",

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from explorer.search import Search
+from explorer.search import History, Search
 from explorer.study import Study
 from workers.evaluator import Evaluator
 from workers.jobs import Score, Stop
@@ -35,13 +35,14 @@ def loadpath_search(
     study: Study,
     enough: Callable[[Score], bool] = lambda _: False,
     seconds: float = math.inf,
+    history: History | None = None,
     **settings: Any,
 ) -> Record:
     """What `loadpath run --workers 0` does, without a store.
 
     It ends early at a design that is `enough`, or at the first after `seconds`.
     """
-    record, search = Record(), Search(study.problem, replace(study.settings, **settings))
+    record, search = Record(), Search(study.problem, replace(study.settings, **settings), history)
     evaluator = Evaluator(study.problem, study.settings.solvers)
 
     def done() -> bool:

@@ -20,6 +20,7 @@ from explorer.progress import in_notebook, progress_display
 from explorer.run import Progress, RunSummary, evaluate_designs, run_study
 from explorer.store import Store, StoreSource, open_store
 from explorer.store.layout import Folder
+from explorer.store.warnings import infeasibility
 from explorer.study import StudySource, load_study, read_designs, with_search
 from workers.audit import audit
 from workers.evaluator import Evaluator
@@ -46,6 +47,7 @@ def run(
     scheduler: str | None = None,
     client: "Client | None" = None,
     worker_wait: float = WORKER_WAIT,
+    start_from: StoreSource | None = None,
     progress: bool | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> RunSummary:
@@ -54,11 +56,14 @@ def run(
     `trials` to `eigensolver` replace the study's `search` settings. Designs are scored by `workers`
     local processes (0 for none), on the Dask `scheduler` at an address, or through `client`.
     `worker_wait` is how many seconds to wait for such a cluster's first worker.
+    A new store may `start_from` the designs of another, or of a CSV or Parquet file.
 
     `progress` shows a bar, which by default only a notebook gets. `callback` is given the `Progress` a few
     times a second, on this thread, and stops the run by returning True.
     """
     folder = out.path if isinstance(out, Store) else as_path("out", out)
+    source = start_from.path if isinstance(start_from, Store) else start_from
+    source = None if source is None else as_path("start_from", source, "a Store or a path")
     workers = None if workers is None else checked("workers", v.whole(0), workers)
     scheduler = None if scheduler is None else as_text("scheduler", scheduler)
     if not (isinstance(worker_wait, float) and worker_wait == math.inf):
@@ -97,6 +102,7 @@ def run(
             stop=stop,
             on_progress=tell,
             worker_wait=worker_wait,
+            start_from=source,
         )
 
 
@@ -137,22 +143,47 @@ def _rows(designs: Any) -> list[Mapping[str, object]]:
 
 
 def report(
-    source: StoreSource | ModelSource,
+    source: StoreSource | ModelSource | list[StoreSource],
     path: str | PathLike[str] | None = None,
     *,
     code: str | Mapping[str, Any] | None = None,
 ) -> Path:
-    """Write the HTML report on a store or a model, and give its path.
+    """Write the HTML report on a store, a model or a list of stores to compare, and give its path.
 
     By default it goes into the store, or beside the model's file. `code` checks a model, as in `analyze`.
     """
     from explorer.report import write_report  # slow to import
     from explorer.report.sources import default_path, open_source
+    from explorer.store.comparison import StoreComparison
 
+    if isinstance(source, list | tuple):
+        file = as_path("path", path, "the file for the comparison")
+        write_report(StoreComparison([open_store(each) for each in source]), file, code)
+        return file
     opened = open_source(source)
     file = default_path(source, opened) if path is None else as_path("path", path)
     write_report(opened, file, code)
     return file
+
+
+def takeoff(
+    source: StoreSource | ModelSource,
+    design_id: str | None = None,
+    path: str | PathLike[str] | None = None,
+    *,
+    members: bool = False,
+) -> list[dict[str, Any]]:
+    """The schedule of a store's design or of a model: a row for each section, or for each of the `members`.
+
+    With a `path`, it is also written to that .csv or .xlsx file.
+    """
+    from explorer.report.schedule import design_schedule  # slow to import
+
+    members = checked("members", v.flag, members)
+    schedule = design_schedule(source, design_id)
+    if path is not None:
+        schedule.write(as_path("path", path), members=members)
+    return schedule.takeoff.by_member if members else schedule.takeoff.by_section
 
 
 def export(store: StoreSource, design_id: str, path: str | PathLike[str]) -> dict[str, Any]:
@@ -174,8 +205,8 @@ def export_with_warnings(
     general, audited = store.warnings_of(row["design_id"])
     if audited is None and row["status"] == "ok":
         audited = audit(Evaluator(study.problem, study.settings.solvers), x)
-    cause = f"this design is not feasible: {row['reason'] or 'it exceeds a bound'}"
-    warnings = (*(() if row["feasible"] else [CodedWarning("infeasible", cause)]), *(audited or ()), *general)
-    design = ({"warnings": to_records(warnings)} if warnings else {}) | study.design_document(x)
+    warnings = (*infeasibility(row), *(audited or ()), *general)
+    design: dict[str, Any] = {"exported_from": store.provenance(row["design_id"])}
+    design |= ({"warnings": to_records(warnings)} if warnings else {}) | study.design_document(x)
     write_design(replace(study.model, origin=store.origin()), design, path)
     return row, warnings

@@ -86,9 +86,8 @@ def _dots(points: Floats) -> str:
 
 
 def _picture(width: float, height: float, content: str) -> str:
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}">{content}</svg>'
-    )
+    size = f'width="{width:.0f}" height="{height:.0f}"'
+    return f'<svg {size} font-size="12" fill="currentColor">{content}</svg>'
 
 
 def _text(value: Any) -> str:

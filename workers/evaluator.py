@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from workers.arrays import Floats
 from workers.errors import AnalysisError, Mechanism
 from workers.jobs import Score
 from workers.metrics import METRICS
-from workers.problem import FEASIBILITY_TOLERANCE, Problem, Solvers
+from workers.problem import FEASIBILITY_TOLERANCE, Goal, Problem, Solvers
 from workers.reanalysis.statics import StaticAnalysis
 from workers.warning import CodedWarning
 
@@ -55,7 +56,7 @@ class Evaluator:
                         raise AnalysisError(f"{metric.goal.name} is not a number")
             except Exception as error:
                 failure = failure or error
-        violation = math.nan if failure else self._violation(values)
+        violation = math.nan if failure else violation_of(self.problem.goals, values)
         warnings, is_beyond_sizing = self._verdict(analysis, values) if violation == math.inf else ((), False)
         return Score(
             x=analysis.x,
@@ -85,22 +86,24 @@ class Evaluator:
         said = f"{goal.name!r} is infinite: {verdict.said(self.problem.structure)}"
         return (CodedWarning("critical_members", said),), verdict.is_final
 
-    def _violation(self, values: Floats) -> float:
-        if self._collapses(values):
-            return math.inf
-        pairs = zip(self.problem.goals, values.tolist(), strict=True)
-        return max((goal.excess(value) for goal, value in pairs), default=0.0)
-
-    def _collapses(self, values: Floats) -> bool:
-        pairs = zip(self.metrics, values.tolist(), strict=True)
-        return any(math.isinf(value) and not metric.may_be_infinite for metric, value in pairs)
-
     def _reason(self, failure: Exception | None, values: Floats, analysis: Analysis) -> str | None:
         if failure:
             return (
                 str(failure) if isinstance(failure, AnalysisError) else f"{type(failure).__name__}: {failure}"
             )
-        if not self._collapses(values):
+        if not _collapses(self.problem.goals, values):
             pairs = zip(self.metrics, values.tolist(), strict=True)
             return next(filter(None, (metric.reason(analysis, value) for metric, value in pairs)), None)
         return "the loss of one member leaves a mechanism"
+
+
+def violation_of(goals: Sequence[Goal], values: Floats) -> float:
+    """The violation of a design that has all its values."""
+    if _collapses(goals, values):
+        return math.inf
+    return max((goal.excess(value) for goal, value in zip(goals, values.tolist(), strict=True)), default=0.0)
+
+
+def _collapses(goals: Sequence[Goal], values: Floats) -> bool:
+    pairs = zip(goals, values.tolist(), strict=True)
+    return any(math.isinf(value) and not METRICS[goal.metric].may_be_infinite for goal, value in pairs)

@@ -34,6 +34,8 @@ class Refinement:
     seed: int
     leaders: Floats  #: (few, variables) the best feasible design so far, or some designs of the front
     front: Floats  #: (few, objectives) the feasible front so far, or a sample of it, all minimised
+    #: The proposal was refined for an earlier study, so refinement stays with it and begins with short steps.
+    is_warm: bool = False
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -103,7 +103,7 @@ def results_of(
         cases = _cases(model, analysis, goal) if goal.cases else {}
         loads = structure.loads
         return Results(
-            mass=float(members.density * structure.lengths @ mesh.properties[:, Property.A_NOMINAL]),
+            mass=float(structure.member_masses.sum()),
             dofs=bench.vibration.engine.system.size if (members.divisions > 1).any() else mesh.system.size,
             indeterminacy=int(np.count_nonzero(solver.weights)) - mesh.system.size,
             nodes=structure.nodes.ids,

@@ -111,7 +111,8 @@ def _summary(model: "Model", results: "Results") -> list[str]:
         )
     if rows:
         header = ["case", f"displacement [{length}]", "at node", f"stress [{force}/{length}²]", "in member"]
-        parts.append(format_table([*header, *(f"reaction {axis} [{force}]" for axis in axes)], rows))
+        reactions = [f"reaction {axis} [{force}]" for axis in axes]
+        parts.append(format_table([*header, *reactions], rows, together=(2, 2, len(axes))))
     if results.envelopes:
         parts.append(_envelopes(model, results))
     if len(results.frequencies):

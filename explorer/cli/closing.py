@@ -2,20 +2,20 @@
 
 import math
 import shlex
-import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from explorer.cli.design_table import best_rows, format_designs
 from explorer.cli.output import cell, counted, duration
+from explorer.cli.tables import format_prose
 
 if TYPE_CHECKING:
     from explorer.run import RunSummary
     from explorer.store.layout import Folder
+    from explorer.study import Study
 
 _ROWS_SHOWN = 10
-_WIDTH = 80
 #: Fewer designs than this say nothing about whether a metric can move.
 _ENOUGH_DESIGNS = 10
 
@@ -27,7 +27,7 @@ _ENDINGS = {
 }
 
 
-def closing_summary(summary: "RunSummary") -> str:
+def closing_summary(summary: "RunSummary", study: "Study") -> str:
     from explorer.store.layout import Folder
 
     folder = Folder(Path(summary.store))
@@ -36,19 +36,19 @@ def closing_summary(summary: "RunSummary") -> str:
     lines = [
         f"{_ENDINGS[summary.status]} after {duration(summary.seconds)}: {counted(summary.trials, 'trial')}, "
         f"{counted(summary.designs, 'design')} ({summary.new_designs:,} new), {summary.feasible:,} feasible.",
+        *([format_prose(f"Started from {summary.lineage}.")] if summary.lineage else []),
         *_remarks(folder, [*columns["objectives"], *columns["constraints"]]),
     ]
     if summary.feasible:
         lines.append(_checks(summary, len(rows)))
         if summary.hypervolume is not None:
             lines.append(f"Hypervolume of the front: {summary.hypervolume:.6g}")
+        if summary.status != "interrupted":
+            lines += _gains(study, folder, rows)
     elif rows:
         if summary.obstacles:
             lines += ["", f"What stands in the way of {rows[0]['design_id']}, the nearest to feasible:"]
-            lines += [
-                textwrap.fill(each, _WIDTH, initial_indent="- ", subsequent_indent="  ")
-                for each in summary.obstacles
-            ]
+            lines += [format_prose(each, "- ") for each in summary.obstacles]
             lines.append("")
         lines.append("No design is feasible. These are the least violating.")
     if rows:
@@ -56,6 +56,23 @@ def closing_summary(summary: "RunSummary") -> str:
     if summary.status in ("interrupted", "time_limit"):
         lines += ["", "The same command carries on from here."]
     return "\n".join(lines)
+
+
+def _gains(study: "Study", folder: "Folder", front: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Each objective's best value beside that of the user's own model."""
+    from explorer.report.gains import own_objectives
+
+    own = own_objectives(study, folder)
+    lines = []
+    for goal in study.problem.objectives:
+        if (before := own.get(goal.name)) is not None:
+            best = (min if goal.sense > 0 else max)(row[goal.name] for row in front)
+            unit = f" {study.unit(goal.name)}".rstrip()
+            change = f" ({100 * (best - before) / abs(before):+.1f} %)" if before else ""
+            lines.append(
+                f"Best {cell(goal.name)}: {cell(best)}{unit}, against {cell(before)} in your model{change}."
+            )
+    return lines
 
 
 def _choice(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, Any], store: str) -> list[str]:

@@ -1,10 +1,10 @@
 """Designs as a table for people."""
 
-import shutil
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from explorer.cli.output import counted, format_table
+from explorer.cli.tables import table_blocks
 from explorer.wording import titled
 
 if TYPE_CHECKING:
@@ -35,21 +35,23 @@ def format_designs(
     def title(name: str) -> str:
         return titled(name, columns["units"].get(name))
 
-    def table(names: Sequence[str]) -> str:
-        return format_table([*map(title, names)], ([row[name] for name in names] for row in rows))
+    def table(names: Sequence[str]) -> list[str]:
+        return table_blocks([*map(title, names)], ([row[name] for name in names] for row in rows))
 
     variables = columns["variables"]
     names = ["design_id", *columns["objectives"], *columns["constraints"]]
     if verdicts or not all(row["feasible"] for row in rows):
         names += ["feasible", "violation"]
     failures = ["status", "reason"] if any(row["status"] != "ok" for row in rows) else []
-    metrics = table([*names, *failures])
+    metrics = "\n\n".join(table([*names, *failures]))
     if len(variables) <= _MOST_VARIABLES:
         whole = table([*names, *variables, *failures])
-        if not variables or max(map(len, whole.splitlines())) <= shutil.get_terminal_size((120, 0)).columns:
-            return whole
+        if not variables or len(whole) == 1:
+            return "\n\n".join(whole)
         if len(rows) <= 4:
             header = ["variable", *(row["design_id"] for row in rows)]
             values = ([title(name), *(row[name] for row in rows)] for name in variables)
             return f"{metrics}\n\n{format_table(header, values)}"
+        if len(apart := table(["design_id", *variables])) == 1:
+            return f"{metrics}\n\n{apart[0]}"
     return f"{metrics}\n({counted(len(variables), 'variable')} left out; `query` and --json give them)"

@@ -21,6 +21,10 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The result store. Default: results/<study>.")
     ] = None,
+    start_from: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="SOURCE", help="Start from another store, or a CSV or Parquet file."),
+    ] = None,
     trials: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Stop when the store holds N trials.")
     ] = None,
@@ -77,12 +81,13 @@ def run(
                 stop=stop,
                 on_progress=show,
                 worker_wait=worker_wait,
+                start_from=start_from,
             )
         if as_json:
-            say(closing_summary(summary))
+            say(closing_summary(summary, study))
             print_json(summary.as_json())
         else:
-            print(closing_summary(summary), flush=True)
+            print(closing_summary(summary, study), flush=True)
         warn(warning for warning in summary.warnings if warning not in study.warnings)
     _exit(stop.exit_code or (0 if summary.feasible else 3))
 

@@ -31,6 +31,9 @@ def submit(
         Path | None, typer.Option(metavar="FILE", help="Holds the token. Default: LOADPATH_TOKEN does.")
     ] = None,
     wait: Annotated[bool, typer.Option("--wait", help="Follow the job, and exit as `run` would.")] = False,
+    start_from: Annotated[
+        str | None, typer.Option("--from", metavar="JOB", help="Start from the designs of an earlier job.")
+    ] = None,
     trials: Annotated[int | None, typer.Option(min=1, metavar="N", help="Overrides the study's.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Overrides the study's.")] = None,
     seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Overrides the study's.")] = None,
@@ -56,7 +59,7 @@ def submit(
     with closing(ServiceClient(url, token)) as client:
         flags = {"trials": trials, "time_limit": time_limit, "seed": seed}
         study = study_with_flags(file, **flags)
-        body = _body(study, flags)
+        body = _body(study, flags) | ({} if start_from is None else {"from": start_from})
         if cron is None:
             reply = client.post("/jobs", body)
             say(f"Queued as {client.url}/jobs/{reply['id']}")

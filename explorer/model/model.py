@@ -53,6 +53,8 @@ class Model:
     origin: SourceFile | None = field(default=None, repr=False)
     #: What that file says may vary, as the `variables` of a study.
     suggested_variables: Entries = field(default_factory=dict, repr=False)
+    #: The `store` and the `design_id` that it was exported from, if its file says so.
+    exported_from: Entries | None = field(default=None, repr=False)
 
     def _repr_html_(self) -> str:
         structure = self.structure
@@ -67,7 +69,9 @@ class Model:
         sketch = notebook.sketch(
             nodes.coordinates, structure.members.ends, supported, is_plane=structure.is_plane
         )
-        return notebook.card(f"Model {self.source}", facts, sketch, warnings=self.warnings)
+        return notebook.card(
+            f"Model {self.source}".removesuffix(" model"), facts, sketch, warnings=self.warnings
+        )
 
 
 def model_from_document(document: object, source: str = "model", folder: Path | None = None) -> Model:
@@ -80,6 +84,7 @@ def build_model(found: Document, folder: Path | None) -> Model:
         document, notes = inline_catalogues(clean_model(found.data), folder)
         # Of an exported design's warnings, only this still holds whatever is changed in the file.
         notes += [one for one in from_records(document.pop("warnings", ())) if one.code == "skipped_case"]
+        exported_from = document.pop("exported_from", None)
         units = Units(**document["units"])
         dimension = document["dimension"]
         library = SectionLibrary(document.get("sections", {}), units)
@@ -105,7 +110,8 @@ def build_model(found: Document, folder: Path | None) -> Model:
     ]
     warnings = coded((*found.warnings, *notes, *(doubt.placed(found) for doubt in doubts)), "assumed")
     model = Model(structure, document, units, dimension, groups, found.source, warnings, library, lumped)
-    return replace(model, origin=found.origin, suggested_variables=dict(found.suggested_variables))
+    suggested = dict(found.suggested_variables)
+    return replace(model, origin=found.origin, suggested_variables=suggested, exported_from=exported_from)
 
 
 def _structure(document: Entries, library: SectionLibrary, groups: Mapping[str, Ints]) -> Structure:

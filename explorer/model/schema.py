@@ -113,6 +113,7 @@ def _model(dimension: int) -> Check[Entries]:
         "envelopes": table(v.distinct(v.name)),
         "second_order": _all_or_named,
         "warnings": _warnings,
+        "exported_from": v.record({"store": _text, "design_id": v.name}),
         "both_ways": v.distinct(v.name, empty=True),
         "buckling_cases": v.distinct(v.name, empty=True),
     }
@@ -135,14 +136,14 @@ _panel = v.record(
 
 def _warnings(value: object) -> list[Entries]:
     """What was known against a design when it was exported."""
-
-    def text(message: object) -> str:
-        if not isinstance(message, str):
-            raise Invalid(f"expected text, found {shown(message)}")
-        return message
-
-    one = v.record({"code": v.name, "message": text}, ["code", "message"])
+    one = v.record({"code": v.name, "message": _text}, ["code", "message"])
     return [] if value is None else v.list_of(one)(value)
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise Invalid(f"expected text, found {shown(value)}")
+    return value
 
 
 def _all_or_named(value: object) -> bool | list[str]:

@@ -14,13 +14,14 @@ _VIEWER = ("text", "tables", "colours", "camera", "scene", "design", "paint", "v
 _SCRIPTS = {
     "model": (*_VIEWER, "model"),
     "study": (*_VIEWER, "columns", "charts", "front", "parallel", "picked", "findings", "study"),
+    "comparison": ("text", "tables", "colours", "charts", "comparison"),
 }
 
 
 def assemble(content: Json) -> str:
     kind = content["kind"]
     scripts = ['"use strict";\n' + "\n".join(_read(f"{name}.js") for name in _SCRIPTS[kind])]
-    if kind == "study":
+    if "charts" in _SCRIPTS[kind]:
         scripts.insert(0, (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"))
     # Without "<", no name in the data can end the element that holds it.
     data = json.dumps(content, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")

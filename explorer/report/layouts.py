@@ -59,16 +59,19 @@ class Layouts:
             "supports": self._supports(steady.tolist(), nodes.supports[steady]),
         }
 
-    def of(self, x: Floats) -> Json:
+    def of(self, x: Floats, *, as_drawn: bool = False) -> Json:
+        """With `as_drawn`, `x` only says which members there are, and the model gives all else."""
         design = self._space.design(x)
         scope = self._space.scope
         structure = self._structure
         areas = structure.sections.properties[structure.members.section, Property.A]
-        areas[scope.members] = design.properties[:, Property.A]
+        if not as_drawn:
+            areas[scope.members] = design.properties[:, Property.A]
+        supports = structure.nodes.supports[scope.nodes] if as_drawn else design.supports
         return {
             "areas": pack(areas[self._examples]),
             "present": pack(np.packbits(design.present[scope.optional], bitorder="little"), "u1"),
-            "supports": self._supports(scope.nodes.tolist(), design.supports),
+            "supports": self._supports(scope.nodes.tolist(), supports),
         }
 
     def _supports(self, nodes: list[int], stiffness: Floats) -> list[tuple[int, str, str]]:

@@ -12,6 +12,7 @@ import numpy as np
 from explorer.analysis import Results
 from explorer.analysis.code_check import check_model, code_goal
 from explorer.analysis.single import blamed_on
+from explorer.analysis.takeoff import Takeoff
 from explorer.errors import InputError
 from explorer.model import Model
 from explorer.report import limits, responses
@@ -19,9 +20,12 @@ from explorer.report.code_checks import code_check
 from explorer.report.layouts import Layouts
 from explorer.report.packing import Json, number
 from workers.problem import Problem
-from workers.structure import Property
 
 _MODES = 6
+
+
+def made() -> str:
+    return f"Loadpath {metadata.version('loadpath')}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
 
 
 def heading(kind: str, title: str, model: Model) -> Json:
@@ -30,7 +34,7 @@ def heading(kind: str, title: str, model: Model) -> Json:
     return {
         "kind": kind,
         "title": title,
-        "made": f"Loadpath {metadata.version('loadpath')}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        "made": made(),
         "units": vars(model.units),
         "size": {"nodes": len(structure.nodes.ids), "members": len(structure.members.ids)},
         "combined": len(structure.loads.names) > len(structure.loads.gravity),
@@ -47,7 +51,7 @@ def model_content(model: Model, code: str | Mapping[str, Any] | None = None) -> 
     content |= {
         "warnings": [one.labelled for one in model.warnings],
         "design": design,
-        "takeoff": _takeoff(model),
+        "takeoff": takeoff_rows(model),
     }
     if len(model.structure.lengths) > limits.MEMBERS:
         return content
@@ -67,18 +71,8 @@ def model_content(model: Model, code: str | Mapping[str, Any] | None = None) -> 
     return content | {"members": _members(model, results), "reactions": _reactions(model, results)}
 
 
-def _takeoff(model: Model) -> list[Json]:
-    """By section, the heaviest first."""
-    members = model.structure.members
-    sections = model.structure.sections
-    lengths = model.structure.lengths
-    masses = members.density * lengths * sections.properties[members.section, Property.A_NOMINAL]
-    count, length, mass = (np.bincount(members.section, weights) for weights in (None, lengths, masses))
-    return [
-        {"section": sections.names[at], "count": int(count[at]), "length": length[at], "mass": mass[at]}
-        for at in np.argsort(-mass, kind="stable")[: limits.TABLE_ROWS]
-        if count[at]
-    ]
+def takeoff_rows(model: Model) -> list[Json]:
+    return Takeoff.of(model).by_section[: limits.TABLE_ROWS]
 
 
 def _members(model: Model, results: Results) -> list[Json]:

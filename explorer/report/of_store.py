@@ -16,12 +16,14 @@ from explorer.report.convergence import convergence
 from explorer.report.governing import NEAR, governing
 from explorer.report.influence import influence
 from explorer.report.layouts import Layouts
-from explorer.report.of_model import heading
+from explorer.report.of_model import heading, takeoff_rows
 from explorer.report.packing import Json, number, pack
 from explorer.report.shortlist import Shortlist, shortlist
 from explorer.report.snapshot import Snapshot
 from explorer.store import Store
 from explorer.study import Study
+from explorer.study.design_document import design_document
+from explorer.study.own_model import own_problem
 from workers.arrays import Floats
 from workers.evaluator import Evaluator
 from workers.warning import from_records
@@ -65,7 +67,7 @@ def store_content(store: Store) -> Json:
         cases = responses.drawn_cases(problem)
         content |= {"structure": layouts.shared(), "cases": cases}
         for design, vector in zip(designs, x, strict=True):
-            design["layout"] = layouts.of(vector)
+            design["layout"] = layouts.of(vector, as_drawn=design.get("isOwn", False))
         _analyse(study, designs, x, cases)
     return content
 
@@ -84,8 +86,14 @@ def _designs(study: Study, snapshot: Snapshot, listed: Shortlist) -> tuple[list[
 
 
 def _start(study: Study, snapshot: Snapshot) -> Json:
-    problem = study.problem
-    start: Json = {"id": problem.design_id(problem.start), "role": "start"}
+    """What gains are measured from: the user's own model, which as a rule is the study's first design."""
+    own = own_problem(study)
+    problem = own or study.problem
+    start: Json = {
+        "id": "model" if own else problem.design_id(problem.start),
+        "role": "start",
+        "isOwn": bool(own),
+    }
     row = snapshot.find(start["id"])
     if row is not None:
         return start | _outcome(snapshot, row) | {"reason": snapshot.read(np.array([row]))[1][0]}
@@ -149,7 +157,10 @@ def _analyse(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> 
         if at > 1 and (time.thread_time() > deadline or size * (at + 1) / at > limits.ANALYSED_BYTES):
             break
         try:
-            model = model_from_document(study.design_document(vector), "design")
+            own = own_problem(study) if design.get("isOwn") else None
+            document = design_document(study.model, own, own.start) if own else study.design_document(vector)
+            model = model_from_document(document, "design")
+            design["takeoff"] = takeoff_rows(model)
             results, design["noModes"] = responses.solve(model, modes)
         except InputError as error:
             design["failure"] = str(error).removeprefix("design: ")
@@ -157,5 +168,6 @@ def _analyse(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> 
             design["response"] = responses.response(model, results, cases)
             if evaluator:
                 worked = limits.TABLE_ROWS if at == 1 else _WORKED
-                design["response"]["checks"] = design_checks(study.model, evaluator, vector, worked)
-            size += len(json.dumps(design["response"]))
+                checked = (Evaluator(own, study.settings.solvers), own.start) if own else (evaluator, vector)
+                design["response"]["checks"] = design_checks(study.model, *checked, worked)
+            size += len(json.dumps([design["response"], design["takeoff"]]))

@@ -15,6 +15,7 @@ from explorer.run.logbook import Logbook
 from explorer.run.records import Progress
 from explorer.run.verification import CheckCost
 from explorer.search import Search
+from explorer.store.layout import SEEDS
 from explorer.store.rows import Row
 from explorer.store.writer import Writer
 from explorer.study import Study
@@ -47,7 +48,8 @@ class Exploration:
         self._clock = clock
         self._load = load
         self._on_progress = on_progress
-        history = read_history(writer.folder, study.problem) if writer.designs else None
+        has_history = writer.designs or (writer.folder.path / SEEDS).exists()
+        history = read_history(writer.folder, study.problem) if has_history else None
         self.search = Search(study.problem, study.settings, history)
         self.sampler_seconds = self.store_seconds = 0.0
         self._designs_before = writer.designs

@@ -4,9 +4,11 @@ import moocore
 import numpy as np
 import pyarrow.compute as pc
 
+from explorer.run.inheritance import read_seeds
 from explorer.search import History
 from explorer.store.layout import Folder
-from explorer.store.rows import goal_values, read_vectors
+from explorer.store.reader import count as count_rows
+from explorer.store.rows import INHERITED, goal_values, read_vectors
 from explorer.store.scan import Scan
 from workers.arrays import Flags, Floats, Ints
 from workers.problem import Problem
@@ -39,6 +41,8 @@ def read_history(folder: Folder, problem: Problem) -> History:
         trial=table["trial"].to_numpy(),
         is_proposal=pc.equal(table["origin"], "proposal").to_numpy(),
         design_ids=table["design_id"].to_numpy().tolist(),
+        inherited=count_rows(table, "origin", INHERITED),
+        seeds=read_seeds(folder, problem),
     )
 
 

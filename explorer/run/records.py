@@ -55,6 +55,7 @@ class RunSummary:
     timings: Timings
     obstacles: tuple[str, ...] = ()  #: with no feasible design, what stands in the way of the nearest one
     warnings: tuple[CodedWarning, ...] = ()  #: the store's
+    lineage: str | None = None  #: what the store started from, and what became of those designs
 
     def as_json(self) -> dict[str, Any]:
         """What `loadpath run --json` prints."""
@@ -63,5 +64,6 @@ class RunSummary:
         return (
             {name: getattr(self, name) for name in names}
             | obstacles
+            | ({"lineage": self.lineage} if self.lineage else {})
             | {"warnings": to_records(self.warnings)}
         )

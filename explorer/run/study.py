@@ -13,6 +13,7 @@ from explorer.run.audit import FrontAudit
 from explorer.run.clock import Clock
 from explorer.run.diagnosis import Diagnosis
 from explorer.run.exploration import Exploration
+from explorer.run.inheritance import Inheritance
 from explorer.run.logbook import Logbook
 from explorer.run.records import Progress, RunSummary, Timings
 from explorer.run.rescoring import bring_up_to_date
@@ -36,13 +37,14 @@ def run_study(
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     worker_wait: float = WORKER_WAIT,
+    start_from: Path | None = None,
 ) -> RunSummary:
     """Run `study` into the store `out`, or carry on the run that is there.
 
     Designs are scored by `workers` local processes (0 for one at a time, without Dask), on the Dask
     `scheduler` at an address, or through `client`. With none of these, there is a worker for each core,
     unless the study is too small to gain from them. `worker_wait` is how long to wait for a cluster's
-    first worker.
+    first worker. A new store may `start_from` the designs of another, or of a table.
 
     Setting `stop` ends the run with its results kept. `on_progress` is called a few times a second, on
     the calling thread. Any thread may call this, and several runs may share a client.
@@ -57,6 +59,7 @@ def run_study(
         raise InputError("The Dask client must be a blocking one, not one made with asynchronous=True.")
     load = Load()
     clock = Clock(study.settings.time_limit, stop, load)
+    inheritance = Inheritance(study, Path(out), start_from)
     with open_writer(Path(out), study) as writer, ExitStack() as stack:
         logbook = Logbook(writer.folder, study.settings)
         before = writer.designs
@@ -65,6 +68,7 @@ def run_study(
         try:
             site.prepare(workers, scheduler, client)
             is_current = bring_up_to_date(study, writer, clock, site.executor)
+            before += inheritance.take_over(writer, clock)
             exploration = Exploration(study, writer, logbook, clock, load, on_progress)
             site.startup = clock.elapsed
             executor = site.executor(exploration)
@@ -114,5 +118,6 @@ def run_study(
             check=check,
         ),
         obstacles=obstacles,
+        lineage=inheritance.lineage.sentence if inheritance.lineage else None,
         warnings=open_store(out).warnings,
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from explorer.search.head_start import Seeds
 from workers.arrays import Flags, Floats, Ints
 
 
@@ -19,3 +20,5 @@ class History:
     trial: Ints
     is_proposal: Flags
     design_ids: list[str]
+    inherited: int = 0  #: rows that another store's run analysed, which are no part of this one's budget
+    seeds: Seeds | None = None

@@ -2,13 +2,14 @@
 
 import math
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from explorer.search.archive import Archive
 from explorer.search.grid import grid, space_size
+from explorer.search.head_start import HeadStart
 from explorer.search.history import History
 from explorer.search.proposer import Asked, Proposer
 from explorer.search.samplers import population_size, sampler_name
@@ -45,7 +46,7 @@ class _RunningTrial:
     x: Floats
     design_id: str
     asked: Asked | None
-    steps: int  #: the refinement steps still set aside for it
+    steps: int = 0  #: the refinement steps still set aside for it
     stored: bool = False
 
 
@@ -71,6 +72,9 @@ class Search:
         #: The store's totals.
         self.trials = self.designs = self.feasible = self._next_trial = 0
         self._taken: set[str] = set()
+        self._inherited = history.inherited if history else 0
+        self._most_designs += self._inherited
+        self._head_start = HeadStart(problem, history.seeds) if history and history.seeds else None
         if history is not None:
             self.trials = int(history.is_proposal.sum())
             self.designs = len(history.design_ids)
@@ -108,7 +112,8 @@ class Search:
     @property
     def progress(self) -> float | None:
         """The share of the budget that is spent, if there is one."""
-        limits = (self.trials, self._most_trials), (self.designs, min(self._most_designs, self._size))
+        designs = self.designs - self._inherited, min(self._most_designs, self._size) - self._inherited
+        limits = (self.trials, self._most_trials), designs
         shares = [done / most if most else 1.0 for done, most in limits if most < 10**9]
         return min(max(shares), 1.0) if shares else None
 
@@ -125,11 +130,21 @@ class Search:
     def propose(self) -> TrialJob | None:
         """The next job; None if there is none until an open job finishes, or ever."""
         room = self._most_designs - self.designs - self._promised_trials - self._promised_steps
-        if (
-            room < 1
-            or self.trials + self._promised_trials >= self._most_trials
-            or len(self._taken) >= self._size
-        ):
+        if room < 1 or len(self._taken) >= self._size:
+            return None
+        has_trials = self.trials + self._promised_trials < self._most_trials
+        if (head_start := self._head_start) is not None:
+            if has_trials and (seed := head_start.to_score(self._next_trial)) is not None:
+                return self._job(_RunningTrial(seed, self._problem.design_id(seed), None), None)
+            if head_start.is_scoring:
+                return None
+            if (seed := head_start.to_refine()) is not None and (refinement := self._refinement(room)):
+                known = _RunningTrial(seed, self._problem.design_id(seed), None, stored=True)
+                return self._job(known, replace(refinement, is_warm=True))
+            self._head_start = None
+            if self._problem.design_id(self._problem.start) in self._taken:
+                self._start = None
+        if not has_trials:
             return None
         asked = self._proposer.ask() if self._proposer and self._start is None else None
         x = asked.x if asked else self._start
@@ -137,12 +152,15 @@ class Search:
         if (found := self._unseen(x)) is None:
             self._grid_done = True
             return None
+        return self._job(_RunningTrial(*found, asked), self._refinement(room - 1))
+
+    def _job(self, opened: _RunningTrial, refinement: Refinement | None) -> TrialJob:
         trial = self._next_trial
         self._next_trial += 1
-        refinement = self._refinement(room - 1)
-        self._open[trial] = opened = _RunningTrial(*found, asked, refinement.analyses if refinement else 0)
+        opened.steps = refinement.analyses if refinement else 0
+        self._open[trial] = opened
         self._taken.add(opened.design_id)
-        self._promised_trials += 1
+        self._promised_trials += not opened.stored
         self._promised_steps += opened.steps
         return TrialJob(trial, opened.x, refinement, self._run)
 
@@ -174,6 +192,8 @@ class Search:
         if not opened.stored:
             self._promised_trials -= 1
             self._taken.discard(opened.design_id)
+        if self._head_start:
+            self._head_start.finish(trial, best if opened.stored else None)
         if self._proposer and best is not None:
             self._proposer.tell(opened.asked, best)
 
@@ -201,7 +221,7 @@ class Search:
         return min(_LEAST_STEPS + _STEPS_PER_VARIABLE * len(self._problem.variables), _MOST_STEPS)
 
     def _refinement(self, room: float) -> Refinement | None:
-        steps = self.designs - self.trials + self._promised_steps
+        steps = self.designs - self._inherited - self.trials + self._promised_steps
         earned = _FIRST_STEPS + _STEPS_PER_TRIAL * (self.trials + self._promised_trials)
         if not self._refines or room < 1 or (steps > earned and not self._resizes):
             return None

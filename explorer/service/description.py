@@ -17,6 +17,7 @@ _REFUSALS = {
 _DOCUMENTS = {
     "model": {"type": "object", "description": "A native model that names no other file."},
     "study": {"type": "object", "description": "A study. Its `model` key is ignored."},
+    "from": {"type": "string", "description": "The id of an earlier job to start from.", "default": None},
 }
 _TIMING = {
     "cron": {"type": "string", "description": "The five fields of a crontab.", "examples": ["0 22 * * 1-5"]},

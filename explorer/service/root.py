@@ -17,6 +17,7 @@ TOKEN = "token"
 #: Beside the files of each result store.
 REQUEST = "request.json"
 LOG = "run.log"
+EARLIER_STORE = "request-from.txt"  #: the folder of the job that the request starts from, within the root
 
 _LOCK = "service.lock"
 _SCRATCH = ".in-transit"
@@ -38,12 +39,15 @@ class Root:
             file.unlink(missing_ok=True)
 
     @contextmanager
-    def filing(self, body: Path, store: str) -> Iterator[None]:
+    def filing(self, body: Path, store: str, earlier: str | None = None) -> Iterator[None]:
         """Make the folder `store` around the `body` of a request. It is removed if the block fails."""
         folder = self.path / store
         folder.mkdir(parents=True)
         try:
             body.rename(folder / REQUEST)
+            if earlier is not None:
+                (folder / EARLIER_STORE).write_text(earlier)
+                _sync(folder / EARLIER_STORE)
             # The queue must not speak of a request that a power cut could lose.
             for path in (folder / REQUEST, folder, folder.parent):
                 _sync(path)

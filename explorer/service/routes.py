@@ -41,7 +41,7 @@ async def health() -> dict[str, str]:
     return {"status": "ok"}
 
 
-@private.post("/jobs", status_code=201, openapi_extra=JOB_BODY, responses=replies(413, 429))
+@private.post("/jobs", status_code=201, openapi_extra=JOB_BODY, responses=replies(409, 413, 429))
 async def submit_job(request: Request, response: Response, service: TheService) -> Job:
     """Check a study and queue it."""
     await anyio.to_thread.run_sync(service.jobs.need_room)
@@ -117,7 +117,7 @@ async def get_report(job: TheJob, service: TheService) -> Response:
     return response
 
 
-@private.post("/schedules", status_code=201, openapi_extra=SCHEDULE_BODY, responses=replies(413, 429))
+@private.post("/schedules", status_code=201, openapi_extra=SCHEDULE_BODY, responses=replies(409, 413, 429))
 async def add_schedule(request: Request, service: TheService) -> Schedule:
     """Carry a study on at set times, each time for its `time_limit`."""
     await anyio.to_thread.run_sync(service.schedules.need_room)

@@ -16,9 +16,10 @@ from explorer.files.strict_json import jsonable
 from explorer.run import Progress, run_study
 from explorer.service.child import Message, Parent
 from explorer.service.records import Pace
-from explorer.service.root import REQUEST
+from explorer.service.root import EARLIER_STORE, REQUEST
 from explorer.service.submission import job_warnings, read_submission
 from explorer.signals import stop_on_signals
+from explorer.store.layout import FROM
 
 #: What a job gets that was stopped at the very end of its time, so that it can close its store properly.
 _LAST_SECONDS = 1.0
@@ -80,6 +81,7 @@ def _run(order: Message, stop: threading.Event, send: Callable[[Message], None])
                 stop=stop,
                 on_progress=show,
                 worker_wait=math.inf,
+                start_from=_earlier_store(store),
             )
         except Exception:  # Dask raises all sorts when its scheduler has gone.
             if client is None:
@@ -93,6 +95,13 @@ def _run(order: Message, stop: threading.Event, send: Callable[[Message], None])
     if summary.status == "interrupted":
         return {"end": "broken", "message": "Its process was told to stop."}
     return {"end": "finished", "status": summary.status, "exit_code": 0 if summary.feasible else 3}
+
+
+def _earlier_store(store: Path) -> Path | None:
+    """The store to start from, until this one has it on record."""
+    if (store / FROM).exists() or not (store / EARLIER_STORE).exists():
+        return None
+    return store.parents[1] / (store / EARLIER_STORE).read_text()
 
 
 class _Forward(logging.Handler):

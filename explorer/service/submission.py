@@ -30,6 +30,7 @@ class Submission:
 
     study: Study
     timing: dict[str, str]  #: a schedule's `cron` and `timezone`
+    earlier_job: str | None  #: the id of the job to start from
 
 
 def read_submission(file: Path, scheduled: bool) -> Submission:
@@ -42,6 +43,7 @@ def read_submission(file: Path, scheduled: bool) -> Submission:
     fields: dict[str, v.Check[Any]] = {"model": _contents, "study": _contents}
     required = [*fields, "cron"] if scheduled else [*fields]
     fields["source"] = _source
+    fields["from"] = lambda value: None if value is None else _text(value)
     if scheduled:
         fields |= {"cron": _text, "timezone": _text}
     with Document(data, _SOURCE).blamed():
@@ -54,7 +56,8 @@ def read_submission(file: Path, scheduled: bool) -> Submission:
         if isinstance(table := body["model"].get(key), dict):
             _at_most(most, len(table), f"model: {key}", key)
     study = study_from_documents(body["study"], body["model"], folder=None)
-    return Submission(replace(study, model=replace(study.model, origin=body.get("source"))), timing)
+    study = replace(study, model=replace(study.model, origin=body.get("source")))
+    return Submission(study, timing, body.get("from"))
 
 
 def admit(file: str, scheduled: bool) -> dict[str, Any]:
@@ -62,7 +65,8 @@ def admit(file: str, scheduled: bool) -> dict[str, Any]:
     submission = read_submission(Path(file), scheduled)
     study = submission.study
     _check_size(study)
-    return {"warnings": job_warnings(study, study.warnings, scheduled), **submission.timing}
+    warnings = job_warnings(study, study.warnings, scheduled)
+    return {"warnings": warnings, "from": submission.earlier_job, **submission.timing}
 
 
 def job_warnings(study: Study, warnings: Sequence[CodedWarning], scheduled: bool) -> list[str]:

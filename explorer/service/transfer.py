@@ -9,6 +9,7 @@ from fastapi import Request
 from fastapi.responses import StreamingResponse
 
 from explorer.errors import InputError
+from explorer.files.places import shown
 from explorer.service import limits
 from explorer.service.child import OverLimit
 from explorer.service.jobs import new_id
@@ -35,10 +36,24 @@ async def take_in(service: Service, request: Request, kind: str, add: Callable[.
 
         def file() -> T:
             key = new_id()
-            with service.root.filing(body, f"{kind}/{key}"):
+            earlier = _earlier_store(service, facts.pop("from"))
+            with service.root.filing(body, f"{kind}/{key}", earlier):
                 return add(key, f"{kind}/{key}", **facts)
 
         return await anyio.to_thread.run_sync(file)
+
+
+def _earlier_store(service: Service, job_id: str | None) -> str | None:
+    """The folder of the job that a request starts from."""
+    if job_id is None:
+        return None
+    try:
+        job = service.jobs.get(job_id)
+    except Refusal:
+        raise Refusal(422, f"request: from: no job has the id {shown(job_id)}") from None
+    if not job.designs or not has_store(service, job):
+        raise Refusal(409, f"Job {job.id} has no designs to start from. Its state is {job.state}.")
+    return job.store
 
 
 def has_store(service: Service, job: Job) -> bool:

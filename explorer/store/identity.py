@@ -2,11 +2,14 @@
 
 import hashlib
 import json
+import os
 import platform
+import re
+import shlex
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib import metadata
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 from explorer.errors import InputError
@@ -15,12 +18,14 @@ from explorer.store.differences import differences
 from explorer.store.layout import (
     DESIGNS,
     FORMAT,
+    FROM,
     MANIFEST,
     MODEL,
     ORIGIN,
     REVISION,
     RUN,
     SCRATCH,
+    SEEDS,
     STUDY,
     WARNINGS,
     Folder,
@@ -38,7 +43,7 @@ def refuse_foreign_files(folder: Folder) -> None:
     """A new store must not overwrite the user's files. What a killed first run left is ours."""
     if (folder.path / MANIFEST).exists() or (folder.path / SCRATCH).exists():
         return
-    for name in (STUDY, MODEL, DESIGNS, RUN, WARNINGS, REVISION):
+    for name in (STUDY, MODEL, DESIGNS, RUN, WARNINGS, REVISION, FROM, SEEDS):
         if (folder.path / name).exists():
             raise InputError(
                 f"{folder.path}: this is not a result store, and a new one would overwrite its '{name}'. "
@@ -130,14 +135,24 @@ def _refuse_changes(folder: Folder, study: Study) -> None:
         more = ["and more"] if len(found) > _DIFFERENCES_SHOWN else []
         lines = "".join(f"\n  {line}" for line in [*found[:_DIFFERENCES_SHOWN], *more])
         earlier = (
-            " If you have changed nothing, the earlier release that made this store read the model's file "
+            "\nIf you have changed nothing, the earlier release that made this store read the model's file "
             f"otherwise. `loadpath run {folder.path / STUDY} --out {folder.path}` keeps that reading."
         )
         raise InputError(
             f"{folder.path}: this store holds the results of a different study or model:{lines}\n"
-            "Undo the change, or write to another folder with --out."
+            f"Undo the change, or start a new store from these designs:\n  {_from_command(folder, study)}"
             f"{earlier if Revision.read(folder).number < CURRENT else ''}"
         )
+
+
+def _from_command(folder: Folder, study: Study) -> str:
+    """The command that runs a study from a store into a free folder beside it."""
+    old = folder.path if folder.path.name not in ("", "..") else folder.path.resolve()
+    stem = re.sub(r"-\d{1,3}$", "", old.name)
+    new = next(path for n in count(2) if not os.path.lexists(path := old.with_name(f"{stem}-{n}")))
+    if not os.path.isfile(study.source):
+        return f"loadpath.run(study, {str(new)!r}, start_from={str(old)!r})"
+    return shlex.join(["loadpath", "run", study.source, "--from", str(old), "--out", str(new)])
 
 
 def _essence(study: Mapping[str, Any], model: Mapping[str, Any]) -> Any:

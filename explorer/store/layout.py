@@ -20,6 +20,8 @@ CHECKED = "checked.json"
 WARNINGS = "warnings.json"
 REVISION = "revision.json"
 EARLIER = "earlier"  #: rows that an earlier release scored otherwise
+FROM = "from.json"  #: the store or the table that this one started from
+SEEDS = "seeds.npy"  #: the design vectors that its search begins with
 LOCK = "writer.lock"
 SCRATCH = ".scratch"
 
@@ -51,6 +53,8 @@ class Folder:
             WARNINGS,
             REVISION,
             EARLIER,
+            FROM,
+            SEEDS,
             LOCK,
             SCRATCH,
         )

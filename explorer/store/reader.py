@@ -23,6 +23,7 @@ from explorer.store.preview import preview
 from explorer.store.revision import CURRENT, Revision
 from explorer.store.scan import Scan
 from explorer.store.warnings import KeptWarnings, Warnings, audited_rows
+from explorer.wording import cell
 from workers.warning import CodedWarning, first_few, to_records
 
 if TYPE_CHECKING:
@@ -87,6 +88,10 @@ class Store:
                 f"{matches[0]} and {matches[1]}. Give more of it."
             )
         return dict(scan.rows(rows).to_pylist()[0])
+
+    def provenance(self, design_id: str) -> dict[str, str]:
+        """What a file that is made of a design records of where it came from."""
+        return {"store": cell(str(self.path.resolve())), "design_id": design_id}
 
     def query(self, sql: str) -> pa.Table:
         """Run DuckDB SQL over the views `designs` and `front`."""

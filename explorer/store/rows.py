@@ -18,6 +18,8 @@ from workers.problem import Choice, Label, Problem
 
 #: So many values of variables take about 100 MB while they are text.
 _CELLS_AT_ONCE = 2_000_000
+#: The `origin` of a row that another store's run analysed.
+INHERITED = "inherited"
 
 
 class Row(NamedTuple):
@@ -92,9 +94,14 @@ def design_vectors(problem: Problem, table: pa.Table) -> Floats:
 
 def read_vectors(problem: Problem, scan: Scan, rows: Ints) -> Iterator[Floats]:
     """The design vectors of some rows, read as they are needed."""
+    for batch in in_batches(problem, rows):
+        yield from design_vectors(problem, scan.rows(batch))
+
+
+def in_batches(problem: Problem, rows: Ints) -> list[Ints]:
+    """Some row numbers, in runs whose designs are few enough to be in memory at once."""
     step = max(1, _CELLS_AT_ONCE // max(1, len(problem.variables)))
-    for start in range(0, len(rows), step):
-        yield from design_vectors(problem, scan.rows(rows[start : start + step]))
+    return [rows[start : start + step] for start in range(0, len(rows), step)]
 
 
 def goal_values(problem: Problem, table: pa.Table) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -74,3 +75,9 @@ def audited_rows(table: pa.Table, objectives: Mapping[str, str]) -> Ints:
         return front
     spread = np.linspace(0, len(front) - 1, AUDITED).round().astype(np.int64)
     return front[np.union1d(spread, points_of(table.take(front), objectives).argmin(axis=0))]
+
+
+def infeasibility(row: Mapping[str, Any]) -> Warnings:
+    """The warning for a row that is handed over although it is not feasible."""
+    cause = f"this design is not feasible: {row['reason'] or 'it exceeds a bound'}"
+    return () if row["feasible"] else (CodedWarning("infeasible", cause),)

@@ -1,6 +1,7 @@
 """From the values that a user or a store gives to a design vector."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -71,6 +72,20 @@ class Encoder:
             except Invalid as error:
                 raise error.under(variable.name) from None
         return x
+
+    def nearest(self, variable: Variable, cell: object, number: Callable[[str], float]) -> tuple[float, bool]:
+        """The entry of x for a cell, and whether that is its very value and not only the nearest allowed."""
+        try:
+            return self._entry(variable, cell, number), True
+        except Invalid as error:
+            found = variable.nearest(cell, self._library) if isinstance(cell, str) else None
+            with suppress(Invalid):
+                if found is None:
+                    size = v.positive(number(cell)) if isinstance(cell, str) else v.positive(cell)
+                    found = variable.nearest(size, self._library)
+            if found is None:
+                raise error.under(variable.name) from None
+            return found, False
 
     def _entry(self, variable: Variable, cell: object, number: Callable[[str], float]) -> float:
         if cell is None or (isinstance(cell, str) and not cell):

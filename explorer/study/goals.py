@@ -33,6 +33,11 @@ def metrics() -> Mapping[str, type["Metric"]]:
     return METRICS
 
 
+def measure(entries: Entries) -> Entries:
+    """What a goal measures: its entries without its bounds and its direction."""
+    return {key: value for key, value in entries.items() if key == "metric" or key not in _PURPOSE}
+
+
 def selection_fields(checks: Checks) -> dict[str, Check[Any]]:
     """The checks of the keys that set a goal's selections."""
     return {

@@ -62,7 +62,9 @@ class Study:
         )
         facts = {"variables": len(self.problem.variables), "members": len(self.model.structure.lengths)}
         table = notebook.table(("name", "metric", "goal", "at least", "at most"), rows, len(goals))
-        return notebook.card(f"Study {self.source}", facts, table, warnings=self.warnings)
+        return notebook.card(
+            f"Study {self.source}".removesuffix(" study"), facts, table, warnings=self.warnings
+        )
 
     @cached_property
     def encoder(self) -> Encoder:

@@ -103,6 +103,7 @@ def calls(store, out):
         loadpath.run: (study, store),
         loadpath.evaluate: (study, []),
         loadpath.export: (store, design_id, out / "design.json"),
+        loadpath.takeoff: (model,),
         loadpath.report: (model, out / "model.html"),
         loadpath.analyze(model).to_dict: (),
         study.unit: ("mass",),

@@ -39,7 +39,12 @@ class FewSizes(Strategy):
     def _one_objective(self, proposal: Iterate) -> None:
         trail, leaders = self._trail, self._refinement.leaders
         iterate, held = proposal, np.empty(0, np.int64)
-        if len(leaders) and len(self._sized) and self._random.random() < _KICKS:
+        if (
+            len(leaders)
+            and len(self._sized)
+            and not self._refinement.is_warm
+            and self._random.random() < _KICKS
+        ):
             x, held = self._kick(leaders[0])
             iterate = trail.visit(x) if trail.is_new(x) else iterate
         iterate = repair(trail, iterate, self._random)

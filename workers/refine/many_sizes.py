@@ -25,6 +25,10 @@ class ManySizes(Strategy):
     def _one_objective(self, proposal: Iterate) -> None:
         """Go on from the best design while that pays, and else from the proposal."""
         trail, incumbent = self._trail, self._incumbent()
+        if self._refinement.is_warm and proposal.usable:
+            sizing = WholeSizing(trail, self._below(proposal), self._random)
+            self._polish(sizing.nearby(proposal), sizing)
+            return
         other_topology = len(self._sized) < len(proposal.x) and self._random.random() < _RESTARTS
         if incumbent is not None and not other_topology and not self._has_stalled(incumbent):
             iterate = trail.visit(incumbent)

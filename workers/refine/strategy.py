@@ -54,7 +54,11 @@ class Strategy(ABC):
         if len(self._problem.objectives) == 1:
             self._one_objective(proposal)
             return
-        if len(self._refinement.leaders) and self._random.random() < _VARIATIONS:
+        if (
+            len(self._refinement.leaders)
+            and not self._refinement.is_warm
+            and self._random.random() < _VARIATIONS
+        ):
             proposal = vary(self._trail, proposal, self._refinement, self._random)
         iterate = repair(self._trail, proposal, self._random)
         if iterate.usable:

@@ -12,7 +12,7 @@ import numpy as np
 from workers.arrays import Flags, Floats, Ints, ReadOnly
 from workers.structure.loads import Loads
 from workers.structure.panels.records import Panels
-from workers.structure.sections import Sections
+from workers.structure.sections import Property, Sections
 from workers.structure.tapers import Tapers
 
 FREEDOMS = ("ux", "uy", "uz", "rx", "ry", "rz")
@@ -126,6 +126,12 @@ class Structure(ReadOnly):
     def end_points(self) -> Floats:
         """(2, m, 3) where the members start and end, which their offsets keep apart from their nodes."""
         return np.asarray(self.nodes.coordinates[self.members.ends.T] + self.members.offsets.swapaxes(0, 1))
+
+    @property
+    def member_masses(self) -> Floats:
+        """The members' own masses, (m,)."""
+        areas = self.sections.properties[self.members.section, Property.A_NOMINAL]
+        return np.asarray(self.members.density * self.lengths * areas)
 
     @cached_property
     def lengths(self) -> Floats:

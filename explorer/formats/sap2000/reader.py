@@ -33,7 +33,7 @@ from explorer.formats.sap2000.other_tables import refuse_other_tables
 from explorer.formats.sap2000.panels import NativePanels
 from explorer.formats.sap2000.pattern import Pattern
 from explorer.formats.sap2000.patterns import Patterns
-from explorer.formats.sap2000.preamble import read_warnings
+from explorer.formats.sap2000.preamble import read_preamble
 from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.units import read_units
 from workers.arrays import Flags
@@ -130,7 +130,7 @@ def translate(origin: SourceFile, source: str, *, shells_as_panels: bool = False
                 for name, case in load_cases.items()
             },
             **combinations.native(load_cases),
-            "warnings": read_warnings(text.content),
+            **read_preamble(text.content),
         }
         data = {key: value for key, value in data.items() if value}
         add_overwrites(export, frames, assigned, pieces, data)

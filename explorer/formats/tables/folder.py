@@ -19,7 +19,7 @@ from explorer.formats.tables.book import Book
 from explorer.formats.tables.layout import MEMBERS, NODES, layout_named
 from explorer.formats.tables.reading import read_book
 from explorer.formats.tables.table import Table, is_column
-from explorer.formats.tables.writing import as_tables
+from explorer.formats.tables.writing import Grid, as_tables
 
 #: Spreadsheets in some languages would take this point for a mark of thousands.
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
@@ -46,16 +46,20 @@ def write_folder(document: Mapping[str, Any], folder: Path) -> None:
         raise InputError(f"{before[0]}: is no part of a model, and would be lost; choose another folder")
     with ExitStack() as drafts:  # No file takes its place until all are written.
         for path, grid in grids.items():
-            rows = [[_text(cell) for cell in row] for row in grid]
-            # Excel needs the byte-order mark to read anything but ASCII.
-            encoding = "utf-8" if all(cell.isascii() for row in rows for cell in row) else "utf-8-sig"
-            with drafts.enter_context(replacing(path)).open("w", encoding=encoding, newline="") as file:
-                csv.writer(file).writerows(rows)
-                file.flush()
-                os.fsync(file.fileno())  # A full disk must show before any old table is removed.
+            write_csv(grid, drafts.enter_context(replacing(path)))
         for path in before:
             if path not in grids:
                 path.unlink()
+
+
+def write_csv(grid: Grid, path: Path) -> None:
+    rows = [[_text(cell) for cell in row] for row in grid]
+    # Excel needs the byte-order mark to read anything but ASCII.
+    encoding = "utf-8" if all(cell.isascii() for row in rows for cell in row) else "utf-8-sig"
+    with path.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file).writerows(rows)
+        file.flush()
+        os.fsync(file.fileno())  # A full disk must show before any old table is removed.
 
 
 def _table_files(folder: Path) -> list[Path]:

@@ -21,6 +21,8 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "mass_matrix": ("mass_matrix",),
     "member_mass": ("mass_source", "members"),
     "second_order": ("second_order",),
+    "store": ("exported_from", "store"),
+    "design_id": ("exported_from", "design_id"),
 }
 _SETTING = {fold(name): name for name in SETTINGS}
 #: The settings that the other tables depend on.

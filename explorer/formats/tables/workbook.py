@@ -24,7 +24,7 @@ from explorer.formats.tables.layout import TableLayout
 from explorer.formats.tables.reading import read_book
 from explorer.formats.tables.sheet_xml import check_sheet, sheet_parts
 from explorer.formats.tables.table import Table, is_column
-from explorer.formats.tables.writing import as_tables
+from explorer.formats.tables.writing import Grid, as_tables
 
 _MOST_ROWS = 1_048_576
 #: The format's own escape for a character, which a name must not be taken for.
@@ -87,6 +87,10 @@ def _table(cells: CalamineSheet, layout: TableLayout, source: str, place: str) -
 
 
 def write_workbook(document: Mapping[str, Any], path: Path) -> None:
+    write_sheets(as_tables(document, str(path)), path)
+
+
+def write_sheets(grids: Mapping[str, Grid], path: Path) -> None:
     from openpyxl import Workbook  # It is slow to import, and reading does not need it.
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -108,7 +112,6 @@ def write_workbook(document: Mapping[str, Any], path: Path) -> None:
         cell.quotePrefix = isinstance(value, str)
         return cell
 
-    grids = as_tables(document, str(path))
     for name, grid in grids.items():
         if len(grid) > _MOST_ROWS:
             raise InputError(

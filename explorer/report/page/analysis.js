@@ -46,3 +46,16 @@ function showAnalysis(design, viewer) {
     empty: absent ?? "No case makes the structure buckle.",
   }), buckling.length && note("Elastic, in the governing case. Truss members stay straight, and beams do not twist."));
 }
+
+/** The sections of a design. The rows have a cost and carbon if some material has that rate. */
+function takeoffTable(rows) {
+  const rated = [["Cost", "cost"], ["Carbon", "carbon"]].filter(([, key]) => key in rows[0]);
+  return table([
+    textColumn("Section", (row) => row.section),
+    textColumn("Material", (row) => row.material),
+    numberColumn("Members", "", (row) => row.count),
+    numberColumn("Length", units.length, (row) => row.length),
+    numberColumn("Mass", units.mass, (row) => row.mass),
+    ...rated.map(([title, key]) => numberColumn(title, "", (row) => row[key])),
+  ], rows);
+}

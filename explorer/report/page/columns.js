@@ -2,6 +2,8 @@
 
 const [start, ...listed] = content.designs;
 const suggested = listed[0];
+/** Where the variables cannot show the model as it is drawn, `start` has that model's values. */
+const START = start.isOwn ? { title: "Your model", short: "your model" } : { title: "Starting design", short: "the start" };
 
 /** A column gives `of(design)` for a design that can be picked, and `sampled` for those in the background. */
 function goalColumn(goal, at) {
@@ -68,8 +70,8 @@ function excess({ low, high }, value) {
 /** A goal's change from the starting design, green if it is for the better. */
 function improvement(goal, design, suffix = "") {
   const ratio = (goal.of(design) - goal.of(start)) / Math.abs(goal.of(start));
-  if (goal.of(design) === goal.of(start) || Math.abs(ratio) < 1e-9) return span("soft", "as at the start");
-  if (!Number.isFinite(ratio) || Math.abs(ratio) > 1e3) return span("soft", `start: ${format(goal.of(start))}`);
+  if (goal.of(design) === goal.of(start) || Math.abs(ratio) < 1e-9) return span("soft", start.isOwn ? "as in your model" : "as at the start");
+  if (!Number.isFinite(ratio) || Math.abs(ratio) > 1e3) return span("soft", `${START.short}: ${format(goal.of(start))}`);
   const tone = !goal.sense ? "soft" : ratio * goal.sense < 0 ? "good" : "bad";
   return span(tone, `${ratio < 0 ? "−" : "+"}${format(100 * Math.abs(ratio), Math.abs(ratio) < 0.1 ? 2 : 3)} %${suffix}`);
 }

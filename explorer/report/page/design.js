@@ -26,6 +26,7 @@ class Drawing {
     this.supports = [...structure.supports, ...layout.supports];
     this.critical = new Set(response ? Array.from(unpack(response.critical), (at) => this.members[at]) : []);
     this.sections = structure.kinds.map(([name, ...variables]) => {
+      if (design.isOwn) return name;
       const text = (at) => valueText(content.variables[at], unpack(design.x)[at]);
       const materials = variables.filter((at) => content.variables[at].sets === "material");
       const setters = variables.filter((at) => !materials.includes(at));

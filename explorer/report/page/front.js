@@ -4,7 +4,7 @@ const PLOTTED = [...goals, violationColumn, orderColumn];
 
 function hoverText(design) {
   const lines = objectives.map((goal) => `${goal.name}: ${quantity(goal.of(design), goal.unit)}`);
-  return [design === start ? "Starting design" : `Design ${shortId(design)}`, ...lines].map(literal).join("<br>");
+  return [design === start ? START.title : `Design ${shortId(design)}`, ...lines].map(literal).join("<br>");
 }
 
 function frontTraces(across, up) {
@@ -33,7 +33,7 @@ function frontTraces(across, up) {
     background(0, "infeasible", { color: "#f1e0dd", size: 3.5 }),
     background(1, "feasible", { color: "#c6ced9", size: 4 }),
     marked(listed, name, marker),
-    marked([start], "start", { symbol: "diamond", size: 11, color: "#fff", line: outline }),
+    marked([start], start.isOwn ? START.short : "start", { symbol: "diamond", size: 11, color: "#fff", line: outline }),
     marked(suggested?.feasible ? [suggested] : [], "suggested", { symbol: "star", size: 15, color: "#ff7a2f", line: { ...outline, width: 1 } }),
     marked([choice.picked], "picked", { symbol: "circle-open", size: 23, color: COLOURS.ink, line: { width: 2 } },
       { hoverinfo: "skip", showlegend: false }),

@@ -57,12 +57,7 @@ function showModel() {
   viewer?.show({ design, title: content.title });
   byId("viewer").hidden = !viewer;
   showAnalysis(design, viewer);
-  fill("takeoff", table([
-    textColumn("Section", (row) => row.section),
-    numberColumn("Members", "", (row) => row.count),
-    numberColumn("Length", units.length, (row) => row.length),
-    numberColumn("Mass", units.mass, (row) => row.mass),
-  ], content.takeoff));
+  fill("takeoff", takeoffTable(content.takeoff));
   if (design.response) {
     showTiles(design.response);
     showMembers(content.members);

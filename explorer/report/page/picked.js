@@ -17,10 +17,10 @@ function showAdvice() {
       ? ["Best found:", "It meets every bound, and no feasible design that was analysed beats it."]
       : ["Suggested compromise:", `Of ${counted(front, "design")} on the front, the nearest to the ideal, with all objectives weighted alike.`];
   fill("advice-title", span(front ? "" : "bad", `${title} design ${shortId(suggested)}`));
-  fill("advice-note", reason, !start.feasible && " The starting design is not feasible.");
+  fill("advice-note", reason, !start.feasible && ` ${start.isOwn ? START.title : "The starting design"} is not feasible.`);
   fill("advice-command", exportCommand(suggested));
   fill("tiles", ...objectives.map((goal) =>
-    tile(goal.name, format(goal.of(suggested)), goal.unit, improvement(goal, suggested, " from the start"))));
+    tile(goal.name, format(goal.of(suggested)), goal.unit, improvement(goal, suggested, ` from ${START.short}`))));
 }
 
 /** How much of a bound a value uses. A bound of 0 is only met or broken. */
@@ -35,14 +35,16 @@ function usage(goal, value) {
 }
 
 function showPicked(design) {
-  const name = design === start ? "Starting design" : `Design ${shortId(design)}`;
+  const name = design === start ? START.title : `Design ${shortId(design)}`;
   const verdict = design.feasible ? "feasible" : `not feasible: ${design.reason ?? "it breaks a bound"}`;
   fill("picked-title", `${name} · `, span(design.feasible ? "good" : "bad", verdict));
   fill("picked-command", design.order && exportCommand(design));
+  const listing = `loadpath takeoff ${content.folder} ${design.id}`;
+  fill("takeoff", design.takeoff ? takeoffTable(design.takeoff) : note(`This lists it: ${listing}`));
   fill("picked-goals", table([
     textColumn("Goal", (goal) => titled(goal.name, goal.unit)),
     { title: "Aim", show: (goal) => (goal.sense ? (goal.sense > 0 ? "least" : "greatest") : bounds(goal)) },
-    { title: "Start", right: true, show: (goal) => span(excess(goal, goal.of(start)) > 1e-6 ? "bad" : "soft", format(goal.of(start))) },
+    { title: start.isOwn ? START.title : "Start", right: true, show: (goal) => span(excess(goal, goal.of(start)) > 1e-6 ? "bad" : "soft", format(goal.of(start))) },
     { title: "Picked", right: true, show: (goal) => element("b", {}, format(goal.of(design))) },
     { title: "Change, or use of the bound", show: (goal) => (goal.sense ? improvement(goal, design) : usage(goal, goal.of(design))) },
   ], goals));
@@ -53,7 +55,7 @@ function showPicked(design) {
   fill("changes-title", `Variables: ${format(changed.length)} of ${format(variables.length)} changed`);
   fill("picked-variables", table([
     textColumn("Variable", (variable) => titled(variable.name, variable.unit)),
-    { title: "Start", show: (variable) => span("soft", variable.text(variable.of(start))) },
+    { title: start.isOwn ? "Nearest to your model" : "Start", show: (variable) => span("soft", variable.text(variable.of(start))) },
     {
       title: "Picked",
       show: (variable) => (differs(variable)

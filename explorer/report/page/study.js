@@ -38,7 +38,7 @@ function nearestAnalysed(design) {
 function showDesign(viewer, design) {
   showPicked(design);
   showAnalysis(design, viewer);
-  const first = { design: start, title: "Starting design" };
+  const first = { design: start, title: START.title };
   if (!suggested) return viewer?.show(first);
   const nearest = !design.response && nearestAnalysed(design);
   const remark = [span("soft", "sections only: not analysed for this report")];

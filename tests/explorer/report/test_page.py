@@ -10,6 +10,7 @@ from explorer.cli import main
 from explorer.formats import load_model
 from explorer.model import model_from_document
 from explorer.report import limits, write_report
+from explorer.store.comparison import StoreComparison
 from tests import runs
 from tests.reports import scored_store, store_of
 
@@ -194,3 +195,20 @@ def test_a_model_says_what_it_lacks(show, monkeypatch, changes, most, part, word
     page = show(model_from_document(runs.cantilever() | changes))
     expect(page.locator(part)).to_contain_text(words)
     expect(page.locator("#takeoff")).to_contain_text("rod")
+
+
+def test_a_comparison_draws_every_front_in_one_plot(show, tmp_path):
+    tighter = runs.layout() | {"constraints": {MARKUP: {"metric": "stress", "max": 6e7}}}
+    stores = [
+        scored_store(tmp_path / name, runs.study_of(each))
+        for name, each in (("a", runs.layout()), ("b", tighter))
+    ]
+    page = show(StoreComparison(stores))
+    traces = page.evaluate("() => document.getElementById('front').data.map((trace) => trace.x)")
+    assert traces == [[row["mass"] for row in store.best()] for store in stores]
+    expect(page.locator("#differences")).to_contain_text(f"{MARKUP} is new")
+    page.select_option("#front-x", label="stress")
+    assert page.evaluate("() => document.getElementById('front').layout.shapes.map((line) => line.x0)") == [
+        1e8,
+        6e7,
+    ]

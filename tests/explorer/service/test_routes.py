@@ -220,3 +220,19 @@ def test_a_root_and_a_port_serve_one_service(service, tmp_path):
         with python("-m", "explorer", *arguments, env=environment()) as second:
             assert second.wait(60) == code
             assert second.stderr.read().startswith("error: ")
+
+
+def test_a_job_starts_from_an_earlier_one(service, tmp_path, monkeypatch, capsys):
+    first = service.ended(service.submit(body(trials=6)))
+    refused = service.http.post("/jobs", json=body() | {"from": "../jobs"})
+    assert (refused.status_code, refused.json()["detail"]) == (
+        422,
+        "request: from: no job has the id '../jobs'",
+    )
+    looser = body(trials=1)["study"] | {"constraints": {"sag": {"metric": "displacement", "max": 1}}}
+    monkeypatch.setenv("LOADPATH_TOKEN", TOKEN)
+    with pytest.raises(SystemExit, match="0"):
+        main(["submit", str(write_study(tmp_path, looser)), "--url", service.url, "--from", first["id"]])
+    job = service.ended(capsys.readouterr().out.strip())
+    assert (job["state"], job["trials"], job["feasible"]) == ("finished", 1, 7)
+    assert [row["origin"] for row in service.designs(job["id"])] == ["inherited"] * 6 + ["proposal"]

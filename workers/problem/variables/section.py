@@ -10,7 +10,7 @@ import numpy as np
 
 from workers.arrays import Floats, Ints
 from workers.invalid import Invalid, within
-from workers.problem.domains import Choice
+from workers.problem.domains import Choice, Label
 from workers.problem.draft import Draft
 from workers.problem.forms import Checks, Entries, Form
 from workers.problem.variables.sizing import Candidates, SizingVariable
@@ -68,6 +68,15 @@ class SectionChoice(SizingVariable):
     @property
     def section_list(self) -> SectionList:
         return SectionList(cast(Choice, self.domain).labels, self.properties)
+
+    def nearest(self, label: Label, sections: SectionSource) -> float | None:
+        """A number is taken for an area, as a study of areas leaves it."""
+        if isinstance(label, float):
+            return float(np.abs(self.properties[:, Property.A] - label).argmin())
+        entry = super().nearest(label, sections)
+        if entry is None and (section := sections.find(str(label))):
+            return float(_most_alike(self.properties, section))
+        return entry
 
     def respelt(self, text: str, sections: SectionSource) -> str:
         section = sections.find(text)

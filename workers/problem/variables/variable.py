@@ -156,6 +156,13 @@ class Variable(ReadOnly, ABC):
         """A user's text that is none of the labels, as the label would be spelt."""
         return text
 
+    def nearest(self, label: Label, sections: SectionSource) -> float | None:
+        """The entry of x for a value that another study allowed, or for the most like it if there is one."""
+        domain = self.domain
+        if isinstance(domain, Range) or isinstance(domain.labels[0], float):
+            return domain.nearest(label) if isinstance(label, float) else None
+        return float(domain.labels.index(label)) if label in domain.labels else None
+
     def widen(self, scope: Scope, at: Ints) -> None:
         """Mark in a new scope, at the targets' rows `at`, what this variable can take away or add."""
 

@@ -12,6 +12,8 @@ from workers.refine.trail import Iterate, Trail
 
 #: The first sizing: to a feasible design within a few tenths of a per cent of where the steps lead.
 _QUICK = Effort(steps=40, tolerance=7e-3)
+#: A design of an earlier study gets the closing steps alone, unless they cost more than this share of it.
+_ONLY_CLOSING, _FAR_FROM_SEED = Effort(steps=0, tolerance=0.0), 0.05
 #: Later runs follow the redistribution of forces. Their move limits, and for listed sizes their
 #: temperatures, are drawn between these, evenly in the logarithm.
 _STEPS, _TOLERANCE = 30, 2e-6
@@ -42,6 +44,13 @@ class WholeSizing:
         return self._schedule.run(
             iterate, _QUICK, ungrouped=self._counts and self._random.random() < _UNGROUPED
         )
+
+    def nearby(self, iterate: Iterate) -> Iterate:
+        """A design that has been sized for slightly other limits, brought to these with few changes."""
+        found = self._schedule.run(iterate, _ONLY_CLOSING)
+        if not found.score.feasible or self._trail.gain(iterate, found) < -_FAR_FROM_SEED:
+            found = self._trail.better(self._scalarisation, found, self.quickly(iterate))
+        return found
 
     def thoroughly(self, iterate: Iterate) -> Iterate:
         """One round of iterated local search from a design that has been sized. Gives the better of the two.
