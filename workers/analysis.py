@@ -25,6 +25,7 @@ from workers.reanalysis.engine import Reanalysis
 from workers.reanalysis.one_way import OneWayAnalysis
 from workers.reanalysis.solver import Solver
 from workers.reanalysis.statics import LINEAR, StaticAnalysis
+from workers.reanalysis.superposition import Superposition
 from workers.robustness.lost import lost_supports
 from workers.structure.panels.loading import spread
 
@@ -35,6 +36,8 @@ Result = TypeVar("Result")
 _REUSED_BYTES = 30 << 20
 #: The moved geometries that are kept, each with its factors: enough for a design and a step away from it.
 _KEPT_GEOMETRIES = 2
+#: With so many combinations for each load case, forming them all costs more than a second solve might.
+_MANY_SUMS = 8
 
 
 class Memo:
@@ -224,6 +227,19 @@ class Analysis(Memo):
         if not chosen.any():
             return self.first_order
         return self._unless_collapsed("second order", lambda: second_order(self.first_order, 1.0 * chosen))
+
+    @cached_property
+    def superposition(self) -> Superposition | None:
+        """The responses to the load cases, if the worst of their sums is cheaper than `response` is."""
+        cases = self.bench.cases
+        is_linear = (
+            self.bench.statics is LINEAR and not cases.mesh.structure.loads.second_order[cases.cases].any()
+        )
+        is_many = cases.parts is not None and len(cases.cases) > _MANY_SUMS * len(cases.parts.cases)
+        if not (is_linear and is_many) or self.is_refined or "first_order" in vars(self):
+            return None
+        found = Superposition.of(self.solver, cases.loading(self.variant))
+        return None if found is None or found.cancelled.any() else found
 
     def swayed(self, cases: tuple[int, ...], rules: SwayRules) -> Response:
         """The second-order response with a code's sway imperfection, for indices into `Loads.names`.

@@ -13,7 +13,7 @@ from workers.metrics.metric import Locations, StaticMetric
 from workers.metrics.needs import second_moment
 from workers.metrics.options import Option
 from workers.metrics.stress import Stress
-from workers.metrics.worst_peak import Screening
+from workers.metrics.worst_peak import Screening, is_linear
 from workers.problem.design import Design
 from workers.problem.variables import Candidates
 from workers.sensitivity import Sensitivity
@@ -78,7 +78,7 @@ class Buckling(StaticMetric, MemberCheck):
 
     def value(self, analysis: Analysis) -> float:
         """The worst piece, without the others where that saves time."""
-        screens = analysis.response.is_linear and Screening.pays(len(self.cases), self.items)
+        screens = is_linear(analysis) and Screening.pays(len(self.cases), self.items)
         if not screens or analysis.is_refined or analysis.knows(self):
             return super().value(analysis)
         return self.force.screened(analysis, self._of_items(analysis.design))

@@ -96,7 +96,10 @@ class _Movement(StaticMetric):
     def compute(self, analysis: Analysis) -> Floats:
         """The pieces, from the readings of the goal's cases only."""
         gauges, offset = self._of(analysis.design)
-        readings = times(gauges, analysis.response.u[self.cases])
+        if sums := analysis.superposition:
+            readings = sums.readings(gauges, self.cases)
+        else:
+            readings = times(gauges, analysis.response.u[self.cases])
         readings = readings if offset is None else readings + offset[self.cases]
         return self.reduce(analysis.design, readings, self.cases).ravel()
 
@@ -132,7 +135,7 @@ class Displacement(_Movement):
     def value(self, analysis: Analysis) -> float:
         """The greatest displacement, in one pass and without the pieces."""
         gauges, offset = self._of(analysis.design)
-        if offset is not None:
+        if offset is not None or analysis.superposition:
             return super().value(analysis)
         parts = (gauges.indptr, gauges.indices, gauges.data)
         u = analysis.response.u

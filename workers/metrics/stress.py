@@ -16,7 +16,7 @@ from workers.metrics.member_check import Demands, MemberCheck
 from workers.metrics.metric import Locations, StaticMetric
 from workers.metrics.needs import Need, section_moduli
 from workers.metrics.segments import SLOT_FORCE, CriticalSections, SegmentTable
-from workers.metrics.worst_peak import PlainBars, Screening
+from workers.metrics.worst_peak import PlainBars, Screening, is_linear
 from workers.problem.design import Design
 from workers.problem.variables import Candidates
 from workers.sensitivity import Functionals, Sensitivity
@@ -84,13 +84,12 @@ class Stress(StaticMetric, MemberCheck):
 
     def value(self, analysis: Analysis) -> float:
         """The worst piece, without the others where that saves time."""
-        response = analysis.response
         design = analysis.design
-        if not response.is_linear:  # Both shortcuts take one stiffness for all cases.
+        if not is_linear(analysis):
             return super().value(analysis)
         if self._bars:
             factors = self.factors(design.properties)[:, 0] * design.present
-            return self._bars.worst(response, None if self._has_every_case else self.cases, factors)
+            return self._bars.worst(analysis, None if self._has_every_case else self.cases, factors)
         if not Screening.pays(len(self.cases), self.items) or analysis.is_refined or analysis.knows(self):
             return super().value(analysis)
         return self._screening.worst(analysis, self._table(design))

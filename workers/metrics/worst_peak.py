@@ -7,8 +7,8 @@ from workers.arrays import Floats, Ints
 from workers.mechanics.envelope import basic_ranges, ceilings, extremes
 from workers.mechanics.mesh import Mesh
 from workers.mechanics.peaks import bar_peaks
-from workers.mechanics.response import Response
 from workers.metrics.segments import CriticalSections, SegmentTable
+from workers.reanalysis.superposition import Superposition
 
 #: With fewer pieces, or fewer cases, finding every peak costs less than screening.
 _MANY_PIECES = 2000
@@ -39,11 +39,14 @@ class PlainBars:
         self._varying_entry = segments.entry[~fixed]
         self._varying_scales = self._scales[~fixed]
 
-    def worst(self, response: Response, cases: Ints | None, factors: Floats) -> float:
+    def worst(self, analysis: Analysis, cases: Ints | None, factors: Floats) -> float:
         """The highest peak in `cases`, or in all, given the factors of the scope's members."""
-        d = response.d if cases is None else response.d[cases]
+        if sums := analysis.superposition:
+            d = _summed_extremes(analysis, sums, np.arange(len(sums.factors)) if cases is None else cases)
+        else:
+            d = analysis.response.d if cases is None else analysis.response.d[cases]
         rows = self._varying_rows
-        gains = factors[self._varying_entry] * self._varying_scales * response.tangent.weights[rows]
+        gains = factors[self._varying_entry] * self._varying_scales * analysis.solver.weights[rows]
         values = d * self._gains
         values[:, rows] = d[:, rows] * gains
         tension = values.max(initial=0) if self._sign >= 0 else 0.0
@@ -96,27 +99,40 @@ class Screening:
     def worst(self, analysis: Analysis, table: Floats, gains: Floats | float = 1.0) -> float:
         """The highest peak of a design with this capacity table, each times its segment's gain."""
         segments = self._segments
-        response = analysis.response
-        forces = analysis.once(
-            (extremes, self._cases.tobytes()),
-            lambda: extremes(response.d, response.tangent.weights, self._cases),
-        )
-        least, greatest = forces
+        weights = analysis.solver.weights
+        if sums := analysis.superposition:
+            least, greatest = _summed_extremes(analysis, sums, self._cases) * weights
+        else:
+            key = extremes, self._cases.tobytes()
+            least, greatest = analysis.once(key, lambda: extremes(analysis.response.d, weights, self._cases))
         geometry = self._rows, segments.shapes, segments.span, segments.scales, segments.entry
         bounds = ceilings(least, greatest, self._ranges, *geometry, table, self._sign)
         gains = np.broadcast_to(gains, len(bounds))
         bounds *= gains
         count = min(_LIKELIEST, len(bounds))
         likeliest = np.argpartition(bounds, -count)[-count:]
-        level = self._highest(response, table, gains, likeliest)
+        level = self._highest(analysis, table, gains, likeliest)
         bounds[likeliest] = 0
         rivals = np.flatnonzero(~(bounds <= level))
-        return float(np.maximum(level, self._highest(response, table, gains, rivals)))
+        return float(np.maximum(level, self._highest(analysis, table, gains, rivals)))
 
-    def _highest(self, response: Response, table: Floats, gains: Floats, items: Ints) -> float:
+    def _highest(self, analysis: Analysis, table: Floats, gains: Floats, items: Ints) -> float:
         if not len(items):
             return 0.0
         rows = self._rows[items].ravel()
-        forces = response.d.take(rows, axis=1)[self._cases] * response.tangent.weights[rows]
+        weights = analysis.solver.weights[rows]
+        if sums := analysis.superposition:
+            forces = sums.factors[self._cases] @ (sums.d.take(rows, axis=1) * weights)
+        else:
+            forces = analysis.response.d.take(rows, axis=1)[self._cases] * weights
         found = self._segments.take(items).gathered().peaks(forces, self._mix, table, self._sign)
         return float((found * gains[items]).max())
+
+
+def is_linear(analysis: Analysis) -> bool:
+    """Whether the shortcuts apply. They take one stiffness for all cases."""
+    return analysis.superposition is not None or analysis.response.is_linear
+
+
+def _summed_extremes(analysis: Analysis, sums: Superposition, cases: Ints) -> Floats:
+    return analysis.once((Superposition, cases.tobytes()), lambda: sums.extremes(cases))

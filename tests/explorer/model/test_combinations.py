@@ -9,6 +9,7 @@ from explorer.errors import InputError
 from explorer.formats import write_model
 from explorer.model import model_from_document
 from tests import documents, models
+from workers.analysis import Analysis
 from workers.evaluator import Evaluator
 
 G = {"kind": "dead"}
@@ -134,3 +135,22 @@ def test_an_envelope_stands_wherever_cases_are_named(tmp_path, capsys):
     with pytest.raises(SystemExit):
         main(["analyze", str(tmp_path / "a.yaml")])
     assert "uls.3 = 1.35 dead + 1.5 wind" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("beams", [0, 0.6])
+def test_the_worst_of_many_combinations_is_found_without_forming_them(beams):
+    document = models.random_structure(3, beams=beams, size=9, loads=bool(beams))
+    random = np.random.default_rng(0)
+    cases = document["load_cases"]
+    cases |= {f"q{n}": {"nodal": {str(n): (1e4 * random.normal(size=3)).tolist()}} for n in range(4, 9)}
+    document["load_cases"] = {name: case | (G if name == "dead" else Q) for name, case in cases.items()}
+    document |= {"combinations": {}, "combination_rules": {"uls": "en1990-6.10"}}
+    goals = {name: {"metric": name} for name in ("stress", "compression", "displacement", "drift")}
+    goals |= {"buckling": {"metric": "buckling"}} if beams else {}
+    problem = models.study(document, models.random_variables(document, 0, optional=0), goals).problem
+    evaluator = Evaluator(problem)
+    for x in models.random_designs(problem, 0, 2):
+        quick, full = Analysis(evaluator.bench, x), Analysis(evaluator.bench, x, is_refined=True)
+        values = [metric.pieces(full).max() for metric in evaluator.metrics]
+        assert evaluator.score_analysis(quick).values == pytest.approx(values, rel=1e-12)
+        assert "response" not in vars(quick)
