@@ -34,23 +34,27 @@ class CheckedMembers:
     section: Ints  #: (k,) rows of `sections`
     data: Floats  #: (m, 8) E, G, fy, fu, Ly, Lz, Llt, and 1 for a truss member
     is_tie: Flags  #: (m,) it acts in tension only
-    is_tapered: Flags  #: (m,)
     member: Ints  #: (k,) rows of `data`
+    #: (k, `Property`) the ratios of a taper, by which the sections are multiplied; None if there is no taper
+    ratios: Floats | None = None
 
     def take(self, which: Ints) -> Self:
-        return replace(self, section=self.section[which], member=self.member[which])
+        ratios = None if self.ratios is None else self.ratios[which]
+        return replace(self, section=self.section[which], member=self.member[which], ratios=ratios)
 
     def by_profile(self) -> Iterator[tuple[Ints, Steel, bool]]:
         """Places among the k, the members there, and whether they are ties."""
         profiles = self.sections[:, Property.PROFILE].real.astype(np.int64)[self.section]
         kinds = np.where(self.is_tie[self.member], _TIE, profiles)
-        kinds[self.is_tapered[self.member]] = Profile.UNKNOWN
+        if self.ratios is not None:
+            kinds[np.isnan(self.ratios[:, Property.H]) & (kinds != _TIE)] = Profile.UNKNOWN
         for kind in np.flatnonzero(np.bincount(kinds - _TIE)).tolist():
             places = np.flatnonzero(kinds == kind + _TIE)
             profile = Profile(max(kind + _TIE, 0))
             for first in range(0, len(places), _BLOCK):
                 at = places[first : first + _BLOCK]
                 rows = self.sections.T.take(self.section[at], axis=1).T
+                rows = rows if self.ratios is None else rows * self.ratios[at]
                 yield at, Steel.of(profile, rows, self.data.T.take(self.member[at], axis=1)), kind == 0
 
 
@@ -131,7 +135,7 @@ class Checker:
                 if is_tie:
                     self.code.tension(steel, sheet.note("N", pull[at], FORCE), sheet)
                 elif steel.profile is Profile.UNKNOWN:
-                    sheet.exclude("a taper, or a section with no shape", np.ones(len(at), bool))
+                    sheet.exclude("a section or a taper with no shape", np.ones(len(at), bool))
                 else:
                     stage(steel, actions.take(at, axis=1), sheet)
                 sheet.exclude("a material with no fy", np.isnan(steel.fy))

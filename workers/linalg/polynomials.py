@@ -1,4 +1,4 @@
-"""The longest value of a vector of polynomials on an interval."""
+"""Polynomials on intervals: their values, the cubics nearest to them, and the longest of a vector of them."""
 
 import numpy as np
 
@@ -10,6 +10,9 @@ _SAMPLES = np.linspace(0, 1, 7)
 #: From the best sample, Newton's method needs so many steps to reach rounding.
 _STEPS = 5
 
+#: Lobatto's points, at which a cubic meets the polynomial that it stands for.
+_FITTED_AT = (1 + np.array([-1, -(0.2**0.5), 0.2**0.5, 1])) / 2
+
 
 def evaluate(polynomials: Floats, x: Floats) -> Floats:
     """Polynomials (..., width), by rising power, at x (...), which broadcast."""
@@ -17,6 +20,24 @@ def evaluate(polynomials: Floats, x: Floats) -> Floats:
     for power in range(polynomials.shape[-1] - 1, -1, -1):
         values = values * x + polynomials[..., power]
     return values
+
+
+def cubic_remainders(spans: Floats, width: int) -> Floats:
+    """(k, width, 4) the cubic that stands for each power of x on each of k `spans`.
+
+    The cubic through four points is the remainder after division by the quartic with those roots.
+    """
+    low, high = spans.T
+    quartic = np.zeros((len(low), 5))
+    quartic[:, 0] = 1
+    for share in _FITTED_AT:
+        quartic = np.roll(quartic, 1, axis=1) - (low + share * (high - low))[:, None] * quartic
+    remainders = np.zeros((len(low), width, 5))
+    remainders[:, 0, 0] = 1
+    for power in range(width - 1):
+        raised = np.roll(remainders[:, power], 1, axis=1)
+        remainders[:, power + 1] = raised - raised[:, 4:] * quartic
+    return remainders[..., :4]
 
 
 def longest(polynomials: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:

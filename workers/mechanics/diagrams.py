@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints, Sparse
+from workers.linalg.polynomials import cubic_remainders
 from workers.mechanics.functionals import Functionals, sparse_rows
 from workers.mechanics.legendre import TERMS
 from workers.mechanics.mesh import Mesh
@@ -21,9 +22,6 @@ N, VY, VZ, T, MY, MZ = range(6)
 _SLOT_CHANNELS = np.array([0, 1, 2, 2, 3, 3])
 _FORCE_CHANNELS = np.array([0, 3, 2, 1, 2, 3])
 _IS_SHEAR = np.isin(np.arange(6), (VY, VZ))
-
-#: Lobatto's points, at which a segment's cubic meets the P-δ moment. Between them it is within 0.3 % of it.
-_FITTED_AT = (1 + np.array([-1, -(0.2**0.5), 0.2**0.5, 1])) / 2
 
 
 class Diagrams:
@@ -118,22 +116,12 @@ class Diagrams:
 
     @cached_property
     def of_shears(self) -> Floats:
-        """(g, 2, terms, 4) the cubic that stands for the moment of each term of the geometric shear."""
+        """(g, 2, terms, 4) the cubic, within 0.3 %, of the moment of each term of the geometric shear."""
         strands = self._mesh.strands
-        low, high = self.segments.span.T
-        # The cubic through four points is the remainder after division by the quartic with those roots.
-        quartic = np.zeros((len(low), 5))
-        quartic[:, 0] = 1
-        for share in _FITTED_AT:
-            quartic = np.roll(quartic, 1, axis=1) - (low + share * (high - low))[:, None] * quartic
-        remainders = np.zeros((len(low), TERMS + 1, 5))
-        remainders[:, 0, 0] = 1
-        for power in range(TERMS):
-            raised = np.roll(remainders[:, power], 1, axis=1)
-            remainders[:, power + 1] = raised - raised[:, 4:] * quartic
-        moments = strands.geometric_moments(self._strands(np.arange(len(low))).ravel())
+        remainders = cubic_remainders(self.segments.span, TERMS + 1)
+        moments = strands.geometric_moments(self._strands(np.arange(len(remainders))).ravel())
         return np.asarray(
-            moments.reshape(-1, 2, TERMS, TERMS + 1)[:, :, : strands.terms] @ remainders[:, None, :, :4]
+            moments.reshape(-1, 2, TERMS, TERMS + 1)[:, :, : strands.terms] @ remainders[:, None]
         )
 
     def _strands(self, segment: Ints) -> Ints:

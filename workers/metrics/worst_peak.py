@@ -122,7 +122,7 @@ class Screening:
         rows = self._rows[items].ravel()
         weights = analysis.solver.weights[rows]
         if sums := analysis.superposition:
-            forces = sums.factors[self._cases] @ (sums.d.take(rows, axis=1) * weights)
+            forces = sums.factors[self._cases] @ sums.d.take(rows, axis=1) * weights
         else:
             forces = analysis.response.d.take(rows, axis=1)[self._cases] * weights
         found = self._segments.take(items).gathered().peaks(forces, self._mix, table, self._sign)

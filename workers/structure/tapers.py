@@ -27,6 +27,9 @@ _FITTED_AT = (legendre.leggauss(3)[0] + 1) / 2
 #: A stiffness changes by about this share along one piece, and Gauss's rule then errs by 1e-9.
 _CHANGE = 0.2
 _MOST_PIECES = 64
+#: No piece is longer than this share of its member, unless its section changes by rounding only.
+_LONGEST = 0.125
+_CONSTANT = 1e-9
 _STIFFNESSES = slice(Property.WY)
 
 
@@ -57,7 +60,9 @@ class Tapers(ReadOnly):
     def pieces(self) -> tuple[Ints, Floats]:
         """The members (g,) and spans (g, 2) of pieces so short that their sections vary little."""
         rates = np.diff(np.log(self.ratios[:, :, _STIFFNESSES]), axis=1) / np.diff(STATIONS)[:, None]
-        counts = np.ceil(np.abs(rates).max(axis=(1, 2)) / _CHANGE).clip(1, _MOST_PIECES).astype(np.int64)
+        changes = np.abs(rates).max(axis=(1, 2))
+        needed = np.maximum(changes / _CHANGE, (changes > _CONSTANT) * np.diff(self.span)[:, 0] / _LONGEST)
+        counts = np.ceil(needed).clip(1, _MOST_PIECES).astype(np.int64)
         stretch, spans = evenly_cut(self.span, counts)
         return self.member[stretch], spans
 

@@ -8,6 +8,7 @@ from workers.analysis import Analysis
 from workers.evaluator import Evaluator
 from workers.mechanics.envelope import basic_ranges, ceilings, extremes
 from workers.mechanics.peaks import peaks
+from workers.metrics.segments import FIRST_ORDER
 
 
 @pytest.mark.parametrize("states", [1, 5])
@@ -22,7 +23,7 @@ def test_no_peak_exceeds_its_ceiling(sign, states):
     table = random.random((9, 5))
     sections = random.choice([0.0, 1, 2], (count, 3)), random.integers(9, size=count), table, sign
     found = np.empty((states, count))
-    peaks(q, mix, rows, shapes, *loads, *sections, found, np.empty((0, 0, 4)))
+    peaks(q, mix, rows, shapes, *loads, *sections, FIRST_ORDER, found, np.empty((0, 0, 4)))
     forces = extremes(q, np.ones(50), np.arange(states))
     bounds = ceilings(*forces, basic_ranges(mix, *loads), rows, shapes, span, *sections)
     assert (bounds >= found).all()

@@ -246,7 +246,6 @@ def test_a_list_with_uncovered_options_is_sized_among_the_others():
     [
         ({"materials": {"steel": {"E": 2e5, "nu": 0.3, "density": 0}}}, {}, "needs fy for member 'm'"),
         ({"sections": {"own": {"A": 1, "J": 1, "Iy": 1, "Iz": 1}}}, {}, "needs a shape for member 'm'"),
-        ({"members": {"m": beam("own", 1, 1, taper={"end": "own"})["members"]["m"]}}, {}, "'m' is tapered"),
         ({}, {"code": "bs5950"}, "bs5950"),
         (
             {},

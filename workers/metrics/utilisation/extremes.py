@@ -124,11 +124,19 @@ def _stress_peak(
 
 @sparse_kernel
 def read_stations(
-    cubics: Floats, case: Ints, own: Ints, spans: Floats, members: Floats, out: Floats, owners: Ints
+    cubics: Floats,
+    case: Ints,
+    own: Ints,
+    spans: Floats,
+    tapering: Ints,
+    members: Floats,
+    out: Floats,
+    owners: Ints,
 ) -> int:
     """Fill `out` (n, 11) with the cross-sections to check on r members, and give their number.
 
     `members` (r, 4) has 1/Wy, 1/Wz, whether the section is round, and the length.
+    `tapering` (g,) is 1 on a tapered member, and 2 where its section varies, which gets even stations.
     `owners` (n, 2) gets each station's place among the r, and its segment.
     """
     n = 0
@@ -139,6 +147,8 @@ def read_stations(
             low, high = spans[g, 0], spans[g, 1]
             peak = _stress_peak(c[2], c[3], members[r, 0], members[r, 1], members[r, 2] > 0.5, low, high)
             for kind, xi in enumerate((low, peak, -c[2, 2] / (3 * c[2, 3]), -c[3, 2] / (3 * c[3, 3]), high)):
+                if tapering[g] == 2:
+                    xi = high if kind == STATIONS - 1 else low + (high - low) * kind / (STATIONS - 1)
                 if not low <= xi <= high:
                     continue
                 row = out[n]
@@ -151,8 +161,8 @@ def read_stations(
                     row[2 - plane] = _slope(moment, xi) / length
                     row[SLOPES + 2 - plane] = (2 * moment[2] + 6 * moment[3] * xi) / length**2
                 row[XI] = xi
-                row[IS_PEAK] = kind == 1
-                is_new = kind > 0 or g == own[r, 0]
+                row[IS_PEAK] = kind == 1 and tapering[g] < 2
+                is_new = kind > 0 or g == own[r, 0] or tapering[g] > 0
                 for force in range(0 if is_new else 6):
                     is_new |= abs(row[force] - out[n - 1, force]) > 1e-9 * abs(row[force])
                 if is_new:

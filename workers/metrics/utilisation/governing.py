@@ -9,12 +9,18 @@ import numpy as np
 from workers.arrays import Flags, Floats, Ints, Numbers, ranges
 from workers.codes.checker import DIAGRAM_READINGS, READINGS, CheckedMembers, Checker, Worksheets
 from workers.complex_step import STEP, slope
+from workers.lazy import cached_property
 from workers.mechanics.diagrams import MY, MZ, VY, VZ, Diagrams, N
 from workers.mechanics.response import Response
 from workers.metrics.utilisation import extremes
+from workers.metrics.utilisation.tapered import MODULI, TaperedFrame
 from workers.metrics.utilisation.unbraced import MemberStretches
 from workers.sensitivity import Sensitivity
 from workers.structure import Property
+
+#: The moments among a stretch's actions, and the plane of each.
+_MOMENTS = slice(2, 6)
+_PLANES = [0, 0, 0, 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +35,27 @@ class LoadedFrame:
     segments: Ints  #: (m, 2) each member's first segment, and the one after its last
     stretches: MemberStretches
     members: CheckedMembers  #: all m
+    tapered: TaperedFrame | None
+
+    @cached_property
+    def stability_cubics(self) -> Floats:
+        """`cubics`, with the equivalent moments of tapered members."""
+        return self.tapered.equivalent(self.cubics) if self.tapered else self.cubics
+
+    def checked(self, member: Ints, scales: Floats) -> CheckedMembers:
+        """Some members, with their `Governing.scales`."""
+        members = self.members.take(member)
+        return replace(members, ratios=scales.T) if self.tapered else members
+
+    def stretch_ratios(
+        self, members: CheckedMembers, actions: Numbers, sheets: Worksheets | None = None
+    ) -> Numbers:
+        """`Checker.stretches`, for actions that are read from `stability_cubics`."""
+        if self.tapered and members.ratios is not None:
+            growth = members.ratios[:, MODULI] / self.tapered.least[members.member]
+            actions = actions.copy()
+            actions[_MOMENTS] *= growth.T[_PLANES]
+        return self.checker.stretches(members, actions, sheets)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +78,7 @@ class Governing(ABC):
     member: Ints
     ratio: Floats
     actions: Floats  #: (f, r) all that the code is told of the forces
+    scales: Floats  #: (`Property`, r) the ratios of a taper there; no rows in a structure without tapers
 
     @classmethod
     @abstractmethod
@@ -67,9 +95,13 @@ class Governing(ABC):
         names = (field.name for field in fields(self) if field.name != "frame")
         return replace(self, **{name: getattr(self, name)[..., which] for name in names})
 
+    def checked(self, row: Ints) -> CheckedMembers:
+        """The members of some rows, with the sections that they are checked with."""
+        return self.frame.checked(self.member[row], self.scales[:, row])
+
     def with_sections(self, row: Ints, sections: Numbers, section: Ints) -> Numbers:
         """The ratios of some rows, if their members had `sections[section]` and the same forces."""
-        members = replace(self.frame.members, sections=sections, section=section, member=self.member[row])
+        members = replace(self.checked(row), sections=sections, section=section)
         return self.check(members, self.actions.take(row, axis=1))
 
     def direct_rates(self, sensitivity: Sensitivity) -> Floats:
@@ -114,7 +146,7 @@ class Governing(ABC):
         stepped = self.actions[:, row].astype(complex)
         stepped[action, np.arange(len(row))] += 1j * STEP
         rates = np.zeros(self.actions.shape)
-        rates[action, row] = slope(self.check(self.frame.members.take(self.member[row]), stepped))
+        rates[action, row] = slope(self.check(self.checked(row), stepped))
         return rates
 
 
@@ -136,16 +168,18 @@ class WorstCrossSections(Governing):
         most = extremes.STATIONS * int((own[:, 1] - own[:, 0]).sum())
         stations = np.empty((most, extremes.IS_PEAK + 1))
         owners = np.empty((most, 2), np.int64)
-        count = extremes.read_stations(
-            frame.cubics, case, own, frame.diagrams.segments.span, traits, stations, owners
-        )
+        spans = frame.diagrams.segments.span
+        tapering = frame.tapered.tapering if frame.tapered else np.zeros(len(spans), np.int64)
+        count = extremes.read_stations(frame.cubics, case, own, spans, tapering, traits, stations, owners)
         owner, segment = owners[:count].T
-        ratios = frame.checker.cross_sections(frame.members.take(member[owner]), stations[:count, :6].T)
+        xi = stations[:count, extremes.XI]
+        scales = frame.tapered.sections_at(segment, xi).T if frame.tapered else np.empty((0, count))
+        ratios = frame.checker.cross_sections(frame.checked(member[owner], scales), stations[:count, :6].T)
         worst = first_greatest(ratios, owner)
         found = stations[worst].T
         slopes = found[extremes.SLOPES : extremes.XI]
         place = segment[worst], found[extremes.XI], slopes, found[extremes.IS_PEAK] > 0
-        return cls(frame, case, member, ratios[worst], found[:6], *place)
+        return cls(frame, case, member, ratios[worst], found[:6], scales[:, worst], *place)
 
     def check(self, members: CheckedMembers, actions: Numbers, sheets: Worksheets | None = None) -> Numbers:
         return self.frame.checker.cross_sections(members, actions, sheets)
@@ -183,22 +217,26 @@ class WorstStretches(Governing):
         counts = all_.first[member + 1] - all_.first[member]
         stretch = ranges(all_.first[member], counts)
         owner = np.repeat(np.arange(len(member)), counts)
+        scales = np.empty((0, len(stretch)))
+        if frame.tapered:
+            place, sections = frame.tapered.sections_of(stretch)
+            stretch, owner, scales = stretch[place], owner[place], sections.T
         readings = np.empty((len(stretch), READINGS))
         places = np.zeros((len(stretch), 4, 2, 2))
         samples = all_.segment, all_.xi, all_.plane, all_.sign
         parts = all_.first_part, all_.part_segment, all_.part_span, all_.part_plane, all_.part_sign
         segments = frame.segments[member[owner]], frame.diagrams.segments.span
         extremes.read_stretches(
-            frame.cubics, case[owner], stretch, *segments, samples, parts, readings, places
+            frame.stability_cubics, case[owner], stretch, *segments, samples, parts, readings, places
         )
         readings = np.ascontiguousarray(readings.T)
         actions = frame.checker.actions(readings, all_.flags.take(stretch, axis=2))
-        ratios = frame.checker.stretches(frame.members.take(member[owner]), actions)
-        found = cls(frame, case[owner], member[owner], ratios, actions, stretch, readings, places.T)
+        ratios = frame.stretch_ratios(frame.checked(member[owner], scales), actions)
+        found = cls(frame, case[owner], member[owner], ratios, actions, scales, stretch, readings, places.T)
         return found if len(owner) == len(member) else found.take(first_greatest(ratios, owner))
 
     def check(self, members: CheckedMembers, actions: Numbers, sheets: Worksheets | None = None) -> Numbers:
-        return self.frame.checker.stretches(members, actions, sheets)
+        return self.frame.stretch_ratios(members, actions, sheets)
 
     def force_rates(self) -> ForceRates:
         all_ = self.frame.stretches
@@ -225,6 +263,9 @@ class WorstStretches(Governing):
         xi = of_readings(all_.xi, places[:, :3, :, 1], places[:, 3, :, 1])
         force = of_readings(all_.plane, all_.part_plane[part], N - MY) + MY
         rates *= of_readings(all_.sign, all_.part_sign[part], 1)
+        if self.frame.tapered:
+            factors = self.frame.tapered.factors(segment, xi)
+            rates *= np.select([force == MY, force == MZ], [factors[..., 0], factors[..., 1]], 1)
         return ForceRates(segment, xi, rates[..., None] * np.eye(6)[force], np.zeros((len(part), 2)))
 
 

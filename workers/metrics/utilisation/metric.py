@@ -25,11 +25,11 @@ from workers.metrics.utilisation.options import (
     check_parameters,
     known_shape,
     parameters_check,
-    prismatic,
     slenderness_check,
     strength,
 )
 from workers.metrics.utilisation.survey import Survey
+from workers.metrics.utilisation.tapered import TaperedFrame
 from workers.metrics.utilisation.unbraced import MemberStretches, stretches_of
 from workers.metrics.utilisation.verdicts import verdicts
 from workers.problem import Role
@@ -50,7 +50,7 @@ class Utilisation(MemberCheck):
     slenderness = Option[dict[str, float]](slenderness_check, default={})
 
     selections = frozenset({"members", "cases"})
-    needs = (strength, known_shape, prismatic)
+    needs = (strength, known_shape)
     is_smooth = False
 
     @classmethod
@@ -133,16 +133,16 @@ class Utilisation(MemberCheck):
             cases = np.searchsorted(self.bench.cases.cases, self.goal.cases)
         spans = self.mesh.spans(analysis.design)
         if spans not in self._layouts:
-            self._layouts[spans] = stretches_of(self.mesh, spans), self._member_data(spans)
-        stretches, data = self._layouts[spans]
+            stretches = stretches_of(self.mesh, spans)
+            tapered = TaperedFrame(self.mesh, stretches) if self.structure.tapers else None
+            self._layouts[spans] = stretches, self._member_data(spans), tapered
+        stretches, data, tapered = self._layouts[spans]
         diagrams = self.mesh.part(Diagrams)
         cubics = diagrams.cubics(response, cases, np.arange(len(diagrams.segments.member)))
         members = self.structure.members
         everyone = np.arange(len(members.ids))
         is_tie = (members.acts > 0) & ~members.is_beam
-        is_tapered = np.zeros(len(everyone), bool)
-        is_tapered[self.structure.tapers.member if self.structure.tapers else []] = True
-        checked = CheckedMembers(response.properties, everyone, data, is_tie, is_tapered, everyone)
+        checked = CheckedMembers(response.properties, everyone, data, is_tie, everyone)
         frame = LoadedFrame(
             self.checker,
             response,
@@ -152,6 +152,7 @@ class Utilisation(MemberCheck):
             self._segments,
             stretches,
             checked,
+            tapered,
         )
         return Survey(frame, spans, self.members[response.present[self.members]])
 
@@ -169,7 +170,7 @@ class Utilisation(MemberCheck):
         return np.array([young, shear, *strengths, *lengths.T, ~members.is_beam]).T
 
     @cached_property
-    def _layouts(self) -> WeakKeyDictionary[Spans, tuple[MemberStretches, Floats]]:
+    def _layouts(self) -> WeakKeyDictionary[Spans, tuple[MemberStretches, Floats, TaperedFrame | None]]:
         return WeakKeyDictionary()
 
     @cached_property

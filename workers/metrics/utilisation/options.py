@@ -43,14 +43,6 @@ def strength(context: GoalContext, key: str = "fy") -> str | None:
     return None
 
 
-def prismatic(context: GoalContext) -> str | None:
-    """No taper on any member."""
-    structure = context.model.structure
-    if structure.tapers and len(tapered := np.intersect1d(context.members, structure.tapers.member)):
-        return f"prismatic members, and {structure.members.ids[tapered[0]]!r} is tapered; select the others"
-    return None
-
-
 def known_shape(context: GoalContext) -> str | None:
     """Some section with a shape, for every member that may be bent or compressed."""
     members = context.model.structure.members

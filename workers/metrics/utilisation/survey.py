@@ -97,7 +97,10 @@ class Survey:
 
     @cached_property
     def _ceilings(self) -> Floats:
-        return self.frame.checker.ceilings(self.frame.members.take(self.members), self._bounds)
+        ceilings = self.frame.checker.ceilings(self.frame.members.take(self.members), self._bounds)
+        if self.frame.tapered:
+            ceilings[:, :, self.frame.tapered.is_tapered[self.members]] = np.inf
+        return ceilings
 
 
 def _best(values: Floats, group: Ints) -> Flags:

@@ -50,7 +50,7 @@ def _workings(found: Governing) -> list[Working]:
         for working, distance in zip(workings, distances.tolist(), strict=True):
             working.values["x"] = distance, LENGTH
     sheets: Worksheets = []
-    found.check(found.frame.members.take(found.member), found.actions, sheets)
+    found.check(found.checked(np.arange(len(found.member))), found.actions, sheets)
     for places, sheet in sheets:
         for line in sheet.clauses:
             for place, value in _entries(places, line):
