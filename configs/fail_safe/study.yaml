@@ -1,5 +1,5 @@
 # The lightest pipe bridge that still stands after a lorry has torn out any one of its members.
-# Delete the last two constraints to see what that costs.
+# Delete the last three constraints to see what that costs.
 #
 #   loadpath run configs/fail_safe/study.yaml
 format: 1
@@ -27,9 +27,9 @@ constraints:
   stress: {metric: stress, cases: [uls], max: 3.55e5}
   buckling: {metric: buckling, cases: [uls], max: 0.7}
   sag: {metric: displacement, directions: [uy], cases: [service], max: 0.05}
-  # After the worst loss, under unfactored loads. Buckling is not checked then, so the stress is kept low.
-  # A loss that leaves a mechanism makes both infinite.
+  # After the worst loss, under unfactored loads. A loss that leaves a mechanism makes all three infinite.
   lost_stress: {metric: loss_stress, cases: [service], max: 2.5e5}
+  lost_buckling: {metric: loss_buckling, cases: [service], max: 0.9}
   lost_sag: {metric: loss_displacement, directions: [uy], cases: [service], max: 0.09}
 
 search: {analyses: 60}

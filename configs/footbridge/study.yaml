@@ -48,6 +48,7 @@ objectives:
 
 constraints:
   sag: {metric: displacement, directions: [uz], cases: [crowd], max: 0.04}
+  floor: {metric: deflection, group: floor_beams, cases: [crowd], max: 1/300}
   sway: {metric: displacement, directions: [uy], cases: [wind], max: 0.02}
   stress: {metric: stress, max: 3.55e8}
   # Compression over the Euler load, with a margin for imperfections.

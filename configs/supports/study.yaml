@@ -20,6 +20,8 @@ objectives:
 
 constraints:
   sag: {metric: displacement, cases: [sls], max: 0.02}
+  # `displacement` is read at the nodes, and `deflection` along each span.
+  spans: {metric: deflection, cases: [sls], max: 1/250}
   stress: {metric: stress, cases: [uls], max: 3.0e5}
 
 search: {analyses: 1000}

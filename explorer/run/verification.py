@@ -27,7 +27,7 @@ _SETUP_SECONDS = 0.2
 _DIAGNOSIS_SECONDS = 1.0
 _ANALYSES_PER_DIAGNOSIS = 5
 #: An audit solves every case afresh, and looks for buckling in some.
-_ANALYSES_PER_AUDIT = 10
+_ANALYSES_PER_AUDIT = 15
 
 _log = logging.getLogger("loadpath")
 

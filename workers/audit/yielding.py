@@ -53,31 +53,21 @@ def yielding(remit: Remit, analysis: Analysis) -> Iterator[CodedWarning]:
         yield CodedWarning("yield", f"{found}; {advice}")
 
 
-def _axial_shear_torsion(analysis: Analysis) -> Floats:
-    """(3, cases, m) the greatest stresses from N, V and T, at the ends of each member's segments."""
+def _axial_shear_torsion(analysis: Analysis) -> tuple[Floats, Floats, Floats]:
+    """The greatest stresses (cases, m) from N, V and T, at members' ends and beside the loads within them."""
     response = analysis.response
-    diagrams = analysis.bench.mesh.part(Diagrams)
+    mesh = analysis.bench.mesh
+    diagrams = mesh.part(Diagrams)
+    forces = np.abs(response.end_forces()[..., : T + 1]).max(axis=2)
     members, span = diagrams.segments.member, diagrams.segments.span
-    segments = np.arange(len(members))
-    is_beam = analysis.bench.mesh.structure.members.is_beam[members, None]
-    if tapers := analysis.bench.mesh.structure.tapers:
-        sections = (response.properties[members, None] * tapers.at(members, span)).reshape(2 * len(span), -1)
-        area, shear_y, shear_z, modulus = np.reshape(
-            [sections[:, Property.A], *_resistances(sections)], (4, -1, 2)
-        )
-    else:
-        area = response.properties[members, Property.A, None]
-        shear_y, shear_z, modulus = (each[members, None] for each in _resistances(response.properties))
-    stresses = np.zeros((3, len(response.u), len(response.properties)))
-    for case in range(len(response.u)):
-        (cubics,) = diagrams.cubics(response, np.array([case]), segments)
-        forces = np.abs(diagrams.evaluate(cubics[:, None], segments[:, None], span))
-        shear = np.maximum(forces[..., VY] / shear_y, forces[..., VZ] / shear_z) * is_beam
-        for greatest, stress in zip(
-            stresses[:, case], (forces[..., N] / area, shear, forces[..., T] / modulus), strict=True
-        ):
-            np.maximum.at(greatest, members, stress.max(axis=1))
-    return stresses
+    inner = np.flatnonzero(np.bincount(members)[members] > 1)
+    for case in range(len(forces) if len(inner) else 0):
+        (cubics,) = diagrams.cubics(response, np.array([case]), inner)
+        within = diagrams.evaluate(cubics[:, None], inner[:, None], span[inner])
+        np.maximum.at(forces[case], members[inner], np.abs(within[..., : T + 1]).max(axis=1))
+    along_y, along_z, modulus = _resistances(response.properties)
+    shear = np.maximum(forces[..., VY] / along_y, forces[..., VZ] / along_z) * mesh.structure.members.is_beam
+    return forces[..., N] / response.properties[:, Property.A], shear, forces[..., T] / modulus
 
 
 def _resistances(sections: Floats) -> tuple[Floats, Floats, Floats]:

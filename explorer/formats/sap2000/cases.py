@@ -75,7 +75,9 @@ def read_cases(
         if name in faults:
             export.warn("skipped_case", f"load case {name!r} is skipped: {faults[name]}", case.row)
     applied = {part for parts in own_loads.values() for part in parts}
-    if idle := [name for name in patterns if name not in applied]:
+    # Every file has a pattern of self-weight, also one that is only for vibration.
+    idle = [name for name, one in patterns.items() if one.has_loads() or (applied and one.gravity.any())]
+    if idle := [name for name in idle if name not in applied]:
         export.warn("unused_case", f"no static load case applies the load patterns {some(idle, 50)}")
     return {name: case for name, case in cases.items() if name not in faults}, faults.keys() & cases.keys()
 

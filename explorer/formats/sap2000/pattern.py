@@ -37,6 +37,10 @@ class Pattern:
     fault: str | None = None  #: why it cannot be used
     remarks: dict[str, list[str]] = field(default_factory=dict)  #: warnings, each with what it is about
 
+    def has_loads(self) -> bool:
+        """Whether it has any beside self-weight, those that cannot be read included."""
+        return any((self.nodal, self.settlements, self.spans, self.heat, self.pressure, self.fault))
+
     def lifts(self) -> bool:
         """Whether any of its loads acts upwards."""
         on_spans = (load.direction[2] * size for load in self.spans for size in (load.first, load.last))

@@ -100,6 +100,13 @@ def test_shear_yields_a_short_beam():
     assert number_after("shear of", said) == pytest.approx(500 / (0.3 * 0.0071), rel=1e-3)
 
 
+def test_shear_between_two_opposed_loads_counts():
+    model = field("n8", fy=355e3)
+    couple = [{"at": 0.5, "force": [0, -500]}, {"at": 0.51, "force": [0, 500]}]
+    said = analysed(model | {"load_cases": {"L": {"point": {"beam": couple}}}})["yield"]
+    assert number_after("shear of", said) == pytest.approx(0.99 * 500 / (0.3 * 0.0071), rel=1e-3)
+
+
 def test_a_load_across_a_truss_member_yields_it_but_its_weight_does_not():
     model = field("n9", fy=355e3)
     assert number_after("normal stress of", analysed(model)["yield"]) == pytest.approx(2340e3, rel=2e-3)
