@@ -102,7 +102,7 @@ def test_shear_yields_a_short_beam():
 
 def test_shear_between_two_opposed_loads_counts():
     model = field("n8", fy=355e3)
-    couple = [{"at": 0.5, "force": [0, -500]}, {"at": 0.51, "force": [0, 500]}]
+    couple = [{"at": 0.5, "load": [0, -500]}, {"at": 0.51, "load": [0, 500]}]
     said = analysed(model | {"load_cases": {"L": {"point": {"beam": couple}}}})["yield"]
     assert number_after("shear of", said) == pytest.approx(0.99 * 500 / (0.3 * 0.0071), rel=1e-3)
 

@@ -40,7 +40,7 @@ def follow(service, route):
 def test_only_health_answers_without_the_token(service):
     description = service.http.get("/openapi.json").json()
     routes = [(verb, path) for path, verbs in description["paths"].items() for verb in verbs]
-    assert len(routes) == 11
+    assert len(routes) == 12
     assert all("security" in description["paths"][path][verb] for verb, path in routes[1:])
     routes += [
         ("get", "/openapi.json"),
@@ -236,3 +236,14 @@ def test_a_job_starts_from_an_earlier_one(service, tmp_path, monkeypatch, capsys
     job = service.ended(capsys.readouterr().out.strip())
     assert (job["state"], job["trials"], job["feasible"]) == ("finished", 1, 7)
     assert [row["origin"] for row in service.designs(job["id"])] == ["inherited"] * 6 + ["proposal"]
+
+
+def test_a_job_shows_the_warnings_of_its_model_and_of_its_audit(service):
+    document = body(trials=3)
+    document["model"]["materials"]["steel"]["fy"] = 2e7
+    document["model"]["warnings"] = [{"code": "skipped_case", "message": "'ENV' is skipped"}]
+    document["study"]["constraints"] = {}
+    job = service.ended(service.submit(document))
+    found = service.http.get(f"/jobs/{job['id']}/warnings").json()
+    assert {"yield", "skipped_case"} <= {warning["code"] for warning in found}
+    assert job["warnings"] == [f"{warning['message']} [{warning['code']}]" for warning in found]

@@ -120,7 +120,9 @@ def test_a_model_without_supports_says_so(tmp_path):
 
 
 def test_no_case_is_made_up_beside_those_that_are_defined(tmp_path):
-    model = exported(tmp_path, {"LOAD CASE DEFINITIONS": "Case=MODAL Type=LinModal"})
+    modal = {"LOAD CASE DEFINITIONS": "Case=MODAL Type=LinModal"}
+    assert "unused_case" not in [warning.code for warning in exported(tmp_path, modal).warnings]
+    model = exported(tmp_path, modal | {"JOINT LOADS - FORCE": "Joint=B LoadPat=P F3=1"})
     assert model.structure.loads.names == ()
     assert "no static load case applies the load patterns 'P'" in model.warnings[-1]
 
