@@ -80,8 +80,8 @@ class Workbench(Memo):
         self._demand = Demand(len(to_solve(problem.structure.loads, self._cases)), redundancy)
         self._moved: dict[Hashable, Workbench] = {}
         scope = replace(self.space.scope, releasable=lost_supports(problem))
-        self._drawn_mesh = Mesh(problem.structure, scope)
-        self._set_up(self._drawn_mesh, self.space.start)
+        self.drawn_mesh = Mesh(problem.structure, scope)
+        self._set_up(self.drawn_mesh, self.space.start)
 
     def _set_up(self, mesh: Mesh, start: Design) -> None:
         self.mesh = mesh
@@ -96,8 +96,8 @@ class Workbench(Memo):
         bench._cases = np.unique(cases)
         bench._demand = Demand(len(to_solve(self.problem.structure.loads, bench._cases)))
         bench._moved = {}
-        bench._drawn_mesh = Mesh(self.problem.structure, scope)
-        bench._set_up(bench._drawn_mesh, start)
+        bench.drawn_mesh = Mesh(self.problem.structure, scope)
+        bench._set_up(bench.drawn_mesh, start)
         return bench
 
     def _adopt(self, other: "Workbench") -> None:
@@ -138,7 +138,7 @@ class Workbench(Memo):
 
     def leans(self, cases: tuple[int, ...]) -> Leans:
         """The ways in which the structure may lean in some cases. They are the same in every geometry."""
-        return self.once((Leans, cases), lambda: Leans(self.mesh, np.array(cases), self._drawn_mesh))
+        return self.once((Leans, cases), lambda: Leans(self.mesh, np.array(cases), self.drawn_mesh))
 
     @cached_property
     def design_loads(self) -> Sparse:
@@ -162,7 +162,7 @@ class _MovedWorkbench(Workbench):
 
     def __init__(self, drawn: Workbench, start: Design) -> None:
         self._drawn = drawn
-        self._drawn_mesh = drawn.mesh
+        self.drawn_mesh = drawn.mesh
         self._adopt(drawn)
         structure = drawn.space.structure(start)
         if structure.panels and not start.present.all():

@@ -61,6 +61,14 @@ class SegmentTable:
         span = np.where(varies[whole, None], xi, self.span[whole])
         return self.take(whole, span=span, scales=self.scales[whole] * factors(ratios))
 
+    def padded(self, room: Ints) -> "SegmentTable":
+        """With empty segments, so that each member fills its `room` (m,), or borrows from the last."""
+        spare = room - np.bincount(self.members, minlength=len(room))
+        added = np.diff(np.minimum(np.cumsum(spare.clip(0)), max(spare.sum(), 0)), prepend=0)
+        is_last = np.diff(self.members, append=-1) != 0
+        whole = np.repeat(np.arange(len(is_last)), 1 + is_last * added[self.members])
+        return self.take(whole, scales=self.scales[whole] * np.diff(whole, prepend=-1)[:, None])
+
     def gathered(self) -> "SegmentTable":
         """The same segments, reading their forces from an array (g, slots) of their own."""
         places = np.arange(self.rows.size).reshape(self.rows.shape)

@@ -10,6 +10,7 @@ from workers.analysis import Analysis
 from workers.arrays import Floats, Ints, Numbers, Sparse
 from workers.complex_step import slope
 from workers.mechanics.diagrams import Diagrams
+from workers.mechanics.mesh import Mesh
 from workers.mechanics.response import Response
 from workers.metrics.fibres import followed, stacked, with_fibres
 from workers.metrics.member_check import Demands, MemberCheck
@@ -17,10 +18,16 @@ from workers.metrics.metric import Locations, StaticMetric
 from workers.metrics.needs import Need, section_moduli
 from workers.metrics.segments import SLOT_FORCE, CriticalSections, SegmentTable
 from workers.metrics.worst_peak import PlainBars, Screening, is_linear
+from workers.problem import Role
 from workers.problem.design import Design
 from workers.problem.variables import Candidates
 from workers.sensitivity import Functionals, Sensitivity
 from workers.structure import Property
+
+#: Variables of these roles leave the loads of panels where they are.
+_KEEP_PANELS = {Role.SIZING, Role.MATERIALS, Role.SUPPORTS}
+#: A bay on each side of a member can add two kinks to its load.
+_SPARE_SEGMENTS = 4
 
 
 class Stress(StaticMetric, MemberCheck):
@@ -55,8 +62,17 @@ class Stress(StaticMetric, MemberCheck):
     @cached_property
     def segments(self) -> SegmentTable:
         """The selected members' segments. The scope's members head the capacity table."""
-        mesh = self.mesh
-        loads = self.mesh.span_loads
+        table = self._segments_of(self.mesh)
+        drawn = self.bench.drawn_mesh
+        roles = {variable.role for variable in self.bench.problem.variables}
+        if (panels := drawn.structure.panels) is None or roles <= _KEEP_PANELS:
+            return table
+        # Each layout of a panel cuts its members elsewhere, and every design must have the same pieces.
+        counts = np.bincount(self._segments_of(drawn).members, minlength=len(panels.may_carry))
+        return table.padded(counts + _SPARE_SEGMENTS * panels.may_carry * (counts > 0))
+
+    def _segments_of(self, mesh: Mesh) -> SegmentTable:
+        loads = mesh.span_loads
         chosen = np.flatnonzero(np.isin(loads.segments.member, self.members))
         members = loads.segments.member[chosen]
         entry = self.structure.members.section + len(mesh.scope.members)

@@ -8,6 +8,8 @@ from explorer.errors import InputError
 from explorer.model import model_from_document
 from tests import documents, models
 from tests.models import member
+from workers.analysis import Analysis
+from workers.evaluator import Evaluator
 from workers.structure.moving import moved
 from workers.structure.panels.loading import spread
 
@@ -172,6 +174,8 @@ def test_a_study_passes_the_share_of_a_removed_member_on():
     designs = [np.r_[0.25, np.where(kept, there, 1 - there)] for kept in ([1, 1, 1], [1, 0, 1], [0, 0, 1])]
     models.assert_consistent(study, designs)
     models.assert_gradients(study.problem, designs[1], [0])
+    evaluator = Evaluator(study.problem)
+    assert len({len(evaluator.metrics[1].pieces(Analysis(evaluator.bench, x))) for x in designs}) == 1
     assert "load_leaves" not in [warning.code for warning in study.warnings]
 
 

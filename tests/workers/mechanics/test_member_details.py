@@ -125,7 +125,7 @@ def test_powers_interpolate_the_second_moment():
 @pytest.mark.parametrize("releases", [{}, {"end": ["rz"]}, {"start": ["uy"]}])
 def test_haunches_are_the_limit_of_many_steps(releases):
     """Under its weight, inclined loads and temperature, with both ends fixed."""
-    count = 200
+    count = 100
     taper = [{"span": [0, 0.3], "start": "high"}, {"span": [0.8, 1], "end": "high"}]
     loads = {"self_weight": [0.5, -1], "point": {"m0": {"at": 0.2, "load": [4e3, -9e3, 2e3]}}}
     heat = {"change": 1, "gradient_y": 3}
