@@ -14,6 +14,7 @@ from typing import Any
 
 from explorer.errors import InputError
 from explorer.store import parts
+from explorer.store.annotations import without_new_annotations
 from explorer.store.differences import differences
 from explorer.store.layout import (
     DESIGNS,
@@ -122,6 +123,7 @@ def _refuse_changes(folder: Folder, study: Study) -> None:
         # Another release may have spelt the same study otherwise, so compare with today's reading of it.
         reread = study_from_documents(*documents, source=str(folder.path / STUDY))
         stored = _essence(reread.document, reread.model.document)
+        given = _essence(study.document, without_new_annotations(study, reread.model))
     found = [line for key in given for line in islice(differences(stored[key], given[key], key), 100)]
     if not found:
         # A design's id, and the data set's schema, depend on the order of the columns.

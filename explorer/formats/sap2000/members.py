@@ -116,6 +116,8 @@ class NativeMembers:
                 if is_plain and not spans and is_hinged(ends, strained) and not takes_torque(ends, strained):
                     entry["type"] = "truss"
                     entry.pop("divisions", None)
+                    # A mirror image is no matter to a bar, and its original has the shape that codes need.
+                    entry["section"] = self._assigned.sections.original(entry["section"])
                     continue
                 if any(ends):
                     entry["releases"] = {key: list(x) for key, x in zip(_SIDES, ends, strict=True) if x}

@@ -81,7 +81,7 @@ def _from_point(assigned: FrameAssignments, name: str, point: int) -> Floats:
     """(2,) from a cardinal point of a section to its centroid; NaN where that is not known."""
     row = assigned.sections.rows[name]
     # A mirror image is placed by its original, and is then mirrored with its cardinal point.
-    section = assigned.sections.properties(row["SectionName"])
+    section = assigned.sections.properties(assigned.sections.original(name))
     size = np.array(row.numbers(("t2", "t3")))
     if section[Property.PROFILE]:
         size = section[[Property.B, Property.H]]

@@ -37,6 +37,7 @@ class ExportSections:
         self.used: dict[str, Entries] = {}
         #: Of each section in use, those of A, J, Iy and Iz that give no stiffness.
         self.void: dict[str, frozenset[str]] = {}
+        self._originals: dict[str, str] = {}
         self._properties: dict[str, Floats] = {}
 
     def use(self, name: str) -> str:
@@ -71,7 +72,12 @@ class ExportSections:
         entries |= {key: self.used[name][key] for key in self.used[name].keys() & {"modifiers"}}
         self.add(image, entries, self.void[name])
         self.rows[image] = self.rows[name]
+        self._originals[image] = name
         return image
+
+    def original(self, name: str) -> str:
+        """The section that one is the mirror image of, or else itself."""
+        return self._originals.get(name, name)
 
     def add_spare(self) -> None:
         """Adds the sections that no frame has, for a study to choose, if they would act as in SAP2000."""

@@ -250,6 +250,15 @@ def test_a_negative_total_mass_is_zero(tmp_path):
     assert (2 * math.pi * analyze(model, 1).frequencies[0]) ** 2 == pytest.approx(1 / (WEAK * 2.5))
 
 
+def test_a_mirrored_angle_keeps_its_shape_as_a_bar(tmp_path):
+    changes = {
+        SECTIONS: "SectionName=S Material=M Shape=Angle t3=1 t2=1 tf=0.1 tw=0.1",
+        "FRAME INSERTION POINT ASSIGNMENTS": "Frame=F Mirror2=Yes",
+        RELEASES: "Frame=F TI=Yes M2I=Yes M3I=Yes M2J=Yes M3J=Yes",
+    }
+    assert exported(tmp_path, changes).document["members"]["F"]["section"] == "S"
+
+
 def test_a_shape_has_the_torsion_constant_that_sap2000_gives_it(tmp_path):
     changes = {
         SECTIONS: 'SectionName=S Material=M Shape="I/Wide Flange" t3=12 t2=5 tf=0.38 tw=0.25',

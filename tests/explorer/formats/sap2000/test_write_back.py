@@ -10,6 +10,7 @@ import pytest
 
 from explorer import api
 from explorer.analysis import analyze
+from explorer.errors import InputError
 from explorer.formats import load_model, write_design
 from explorer.model import model_from_document
 from explorer.service.submission import read_submission
@@ -141,6 +142,33 @@ def test_a_new_material_and_a_haunch_that_has_grown(tmp_path):
 
     _, after = written_back(tmp_path, change, tables=PORTAL | changes)
     assert b"Frame=DC AnalSect=S   MatProp=HARD" in after
+
+
+def test_a_design_may_have_new_members_and_nodes(tmp_path):
+    def change(design):
+        design["nodes"]["N"] = [8, 0, 4]
+        for name, ends in (("arm", ["C", "N"]), ("strut", ["D", "N"])):
+            member = {"nodes": ends, "type": "beam", "section": "CHS114.3x5", "material": "M", "group": "G"}
+            design["members"][name] = member
+
+    assert b"ObjectLabel=strut" in written_back(tmp_path, change)[1]
+
+
+def test_a_store_goes_on_where_its_file_is_only_read_more_fully(tmp_path):
+    def carry_on(changes):
+        (tmp_path / "portal.s2k").write_text(export_text(PORTAL | changes))
+        study = {
+            "variables": {"all": {"section": ["S"]}},
+            "objectives": {"mass": {"metric": "mass", "goal": "min"}},
+        }
+        api.run(load_study(study, model=tmp_path / "portal.s2k"), tmp_path / "out", trials=1, workers=0)
+
+    carry_on({})
+    rows = [SECTION.replace("General", "Rectangular t3=2 t2=1"), PORTAL[f"+{SECTIONS}"]]
+    fuller = {"LOAD PATTERN DEFINITIONS": "LoadPat=P DesignType=Dead SelfWtMult=1", SECTIONS: rows}
+    carry_on(fuller)
+    with pytest.raises(InputError, match="different study or model"):
+        carry_on(fuller | {SECTIONS: [row.replace("I22=0.5", "I22=0.6") for row in rows]})
 
 
 def test_a_store_keeps_the_file_wherever_either_goes(tmp_path):
