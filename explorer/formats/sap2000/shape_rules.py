@@ -9,7 +9,8 @@ _SHEAR_COEFFICIENTS = {"rect": 5 / 6, "circle": 0.9, "chs": 0.5}
 def own_properties(drawn: Entries, native: dict[str, float]) -> dict[str, float]:
     """SAP2000's J, Az and Ay of a shape, whose A and J are `native` in Loadpath."""
     shape = drawn["shape"]
-    sizes: dict[str, float] = dict.fromkeys(("b", "h", "tw", "tf"), drawn.get("t", 0.0)) | drawn
+    wall = float(drawn.get("t", 0.0))
+    sizes = {key: float(drawn.get(key, wall)) for key in ("b", "h", "tw", "tf")}
     b, h = sizes["b"], sizes["h"]
     web, flange = sizes["tw"], sizes["tf"]
     torsion = native["J"]
