@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from workers.arrays import Floats
-from workers.metrics.formula.expression import Expression
+from workers.metrics.formula.expression import ParsedFormula
 from workers.metrics.formula.quantities import FORCES
 
 #: A stretch is sampled at these places. Its forces are cubics, so a formula has few peaks there.
@@ -17,7 +17,7 @@ _BESIDE_AN_END = 1e-6
 
 
 def worst_along(
-    expression: Expression, quantities: Mapping[str, Floats], cubics: Floats, span: Floats
+    expression: ParsedFormula, quantities: Mapping[str, Floats], cubics: Floats, span: Floats
 ) -> tuple[Floats, Floats]:
     """The greatest value on each of k stretches `span` (k, 2), and its ξ. NaN counts as the greatest.
 

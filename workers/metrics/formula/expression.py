@@ -1,4 +1,4 @@
-"""Expressions: trees of a few listed operations on arrays of floats, with their partial derivatives.
+"""Parsed formulas: lists of a few listed operations on arrays of floats, with their partial derivatives.
 
 Every number is a float, so no operation can take long or grow in memory. NaN passes through all of them,
 but for the branch that a `where` does not take.
@@ -68,7 +68,7 @@ OPERATIONS = {
 
 
 @dataclass(frozen=True)
-class Step:
+class Instruction:
     """A number, the name of a quantity, or a key of `OPERATIONS` with the earlier steps that it acts on."""
 
     what: float | str
@@ -76,10 +76,10 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Expression:
+class ParsedFormula:
     """A formula as a list of steps, of which the last gives its value."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[Instruction, ...]
 
     @cached_property
     def names(self) -> frozenset[str]:

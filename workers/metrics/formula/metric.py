@@ -9,7 +9,7 @@ from workers.analysis import Analysis, Workbench
 from workers.arrays import Floats, Ints
 from workers.invalid import Invalid
 from workers.mechanics.functionals import Functionals
-from workers.metrics.formula.expression import Expression
+from workers.metrics.formula.expression import ParsedFormula
 from workers.metrics.formula.parser import parse
 from workers.metrics.formula.quantities import COLUMNS, FORCES, lacking, named_forces
 from workers.metrics.formula.values import MemberValues, Sites
@@ -40,7 +40,7 @@ def _text(checks: Checks) -> Check[str]:
 class Formula(Metric):
     """A formula's worst value along each member, in each case. `over` chooses the subclass that is made."""
 
-    formula = Option[Expression](_text, resolve=lambda text, model: parse(text))
+    formula = Option[ParsedFormula](_text, resolve=lambda text, model: parse(text))
     over = Option(lambda checks: checks.keyword("way to combine members", ("max", "sum")), default="max")
 
     selections = frozenset({"members", "cases"})
@@ -175,5 +175,5 @@ class FormulaPrice(FormulaSum):
     measures_material = True
 
 
-def _reads_forces(expression: Expression) -> bool:
+def _reads_forces(expression: ParsedFormula) -> bool:
     return not expression.names.isdisjoint(FORCES)

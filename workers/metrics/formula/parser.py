@@ -1,4 +1,4 @@
-"""From a formula's text to an `Expression`, by recursive descent. Only what is listed here is understood."""
+"""From a formula's text to a `ParsedFormula`, by recursive descent. Only what is listed here is understood."""
 
 import difflib
 import math
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from workers.invalid import Invalid
-from workers.metrics.formula.expression import Expression, Step
+from workers.metrics.formula.expression import Instruction, ParsedFormula
 
 NAMES = ("N", "My", "Mz", "L", "A", "Iy", "Iz", "r", "E", "fy", "mass")
 _CONSTANTS = {"pi": math.pi}
@@ -45,7 +45,7 @@ class _Token:
     start: int
 
 
-def parse(text: str) -> Expression:
+def parse(text: str) -> ParsedFormula:
     """The expression that `text` states. Raises `Invalid`, which shows the place of the slip."""
     if len(text) > LONGEST:
         raise Invalid(f"a formula may have {LONGEST:,} characters, and this has {len(text):,}")
@@ -60,13 +60,13 @@ class _Parser:
         self._tokens = [_Token(found[0], found.start()) for found in _TOKEN.finditer(text)]
         self._tokens.append(_Token("", len(text.rstrip())))
         self._at = self._depth = 0
-        self._steps: list[Step] = []
+        self._steps: list[Instruction] = []
 
-    def whole(self) -> Expression:
+    def whole(self) -> ParsedFormula:
         self._either()
         if self._next.text:
             self._unexpected("an operator")
-        return Expression(tuple(self._steps))
+        return ParsedFormula(tuple(self._steps))
 
     @property
     def _next(self) -> _Token:
@@ -78,7 +78,7 @@ class _Parser:
         return text if text in texts else None
 
     def _step(self, what: float | str, *operands: int) -> int:
-        self._steps.append(Step(what, operands))
+        self._steps.append(Instruction(what, operands))
         return len(self._steps) - 1
 
     def _chain(self, operators: tuple[str, ...], operand: Callable[[], int]) -> int:

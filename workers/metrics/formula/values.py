@@ -12,7 +12,7 @@ from workers.errors import AnalysisError
 from workers.mechanics.diagrams import Diagrams
 from workers.mechanics.functionals import Functionals
 from workers.metrics.formula.along import worst_along
-from workers.metrics.formula.expression import Expression
+from workers.metrics.formula.expression import ParsedFormula
 from workers.metrics.formula.quantities import COLUMNS, FORCES, member_quantities, named_forces
 from workers.metrics.metric import Metric
 from workers.sensitivity import Sensitivity
@@ -48,7 +48,7 @@ class Sites:
 class MemberValues:
     """A formula on the members and in the cases that a metric selects."""
 
-    def __init__(self, metric: Metric, formula: Expression, *, is_summed: bool) -> None:
+    def __init__(self, metric: Metric, formula: ParsedFormula, *, is_summed: bool) -> None:
         self._metric = metric
         self._is_summed = is_summed
         self.formula = formula
