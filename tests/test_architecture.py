@@ -29,7 +29,7 @@ LAYERS = {
     ],
     "workers": [
         "arrays errors invalid compiled lazy warning",
-        "complex_step structure linalg memory jobs interruption",
+        "complex_step inner_kernels structure linalg memory jobs interruption",
         "problem",
         "mechanics",
         "reanalysis",

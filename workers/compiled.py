@@ -1,8 +1,6 @@
 """The one way in which loops are compiled."""
 
-import inspect
 import threading
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -10,7 +8,6 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numba.extending
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -19,50 +16,22 @@ Function = TypeVar("Function", bound=Callable[..., object])
 #: No kernel takes so long to compile. A process that has held the turn for longer is stuck.
 _TURN_SECONDS = 60.0
 
-_inner_kernels: set[Callable[..., object]] = set()
-
 
 def kernel(function: Function) -> Function:
     """Compile on first use and keep the result on disk. Of processes that share the disk, one compiles.
 
     Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
     """
-    return _compiled(function, {"reassoc", "contract"})
+    return compiled(function, {"reassoc", "contract"})
 
 
 def sparse_kernel(function: Function) -> Function:
     """As `kernel`, but sums keep their order: on a few scattered terms, vectorising makes them slower."""
-    return _compiled(function, {"contract"})
+    return compiled(function, {"contract"})
 
 
-def inner_kernel(function: Function) -> Function:
-    """A part of an `outer_kernel`. Like that, it cannot allocate. Python calls it uncompiled."""
-    _inner_kernels.add(function)
-    options = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Function, numba.extending.register_jitable(_nrt=False, **options)(function))
-
-
-def outer_kernel(function: Function) -> Function:
-    """A kernel made of inner ones. It counts no references to arrays, so they are cheap to hand on.
-
-    Numba looks only at a kernel's own file for changes, so the name on disk has a digest of the others.
-    """
-    sources = b"".join(Path(file).read_bytes() for file in sorted(_files_of(function, set())))
-    function.__qualname__ += f"_{zlib.crc32(sources):08x}"
-    return _compiled(function, {"reassoc", "contract"}, _nrt=False)
-
-
-def _files_of(function: Any, found: set[str]) -> set[str]:
-    """Add the files of a function and of the kernels that it can reach."""
-    if function.__code__.co_filename not in found:
-        found.add(function.__code__.co_filename)
-        for value in function.__globals__.values():
-            if inspect.isfunction(value) and value in _inner_kernels:
-                _files_of(value, found)
-    return found
-
-
-def _compiled(function: Function, liberties: set[str], **options: bool) -> Function:
+def compiled(function: Function, liberties: set[str], **options: bool) -> Function:
+    """A kernel that may take some liberties with floating point, and has further options of Numba's."""
     compiler = numba.njit(cache=True, nogil=True, fastmath=liberties, error_model="numpy", **options)
     dispatcher: Any = compiler(function)
     if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT

@@ -18,7 +18,7 @@ from explorer.settings import DEFAULT_ANALYSES, SearchSettings
 from workers.arrays import Floats
 from workers.jobs import Refinement, Score, TrialJob
 from workers.problem import Problem, Range
-from workers.refine.regime import has_many_sizes
+from workers.refine.regime import has_many_layouts, has_many_sizes
 
 #: Every proposal is refined until the store has this many refinement steps.
 _FIRST_STEPS = 2000
@@ -88,6 +88,7 @@ class Search:
         self._refines = settings.refine and not (name == "grid" and settings.sampler == "auto")
         #: No proposal is any good until it has been sized, so each is refined.
         self._resizes = self._refines and has_many_sizes(problem)
+        self._refines_all = self._resizes or (has_many_layouts(problem) and len(problem.objectives) == 1)
         blocks = settings.sampler == "auto"
         space = partial(SearchSpace, problem, self._random, restarts=self._resizes, blocks=blocks)
         self._proposer = None
@@ -223,7 +224,7 @@ class Search:
     def _refinement(self, room: float) -> Refinement | None:
         steps = self.designs - self._inherited - self.trials + self._promised_steps
         earned = _FIRST_STEPS + _STEPS_PER_TRIAL * (self.trials + self._promised_trials)
-        if not self._refines or room < 1 or (steps > earned and not self._resizes):
+        if not self._refines or room < 1 or (steps > earned and not self._refines_all):
             return None
         count = len(self._problem.variables)
         front = self._archive.objectives(self._archive.recent_front())

@@ -1,7 +1,7 @@
 """Members that cannot be built together, since one is in the other's way."""
 
 from workers.arrays import Floats, Ints
-from workers.compiled import inner_kernel, outer_kernel
+from workers.inner_kernels import inner_kernel, outer_kernel
 
 #: What is ruled out for a member: nothing; overlapping another or passing through its end; crossing too.
 ANYTHING_GOES, NO_OVERLAP, NO_CROSSING = range(3)

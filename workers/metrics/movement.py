@@ -85,6 +85,10 @@ class _Movement(StaticMetric):
             return self._on_freedoms(mesh.cleared_gauges(self._nodal, design, lost))
         return self._constant
 
+    def gauges(self) -> tuple[Sparse, int]:
+        """The readings per freedom, and how many in a row make an item."""
+        return self._constant[0], self._width
+
     def influence(self, response: Response) -> Sparse:
         return self._of(response.variant.design, response.lost)[0]
 

@@ -54,8 +54,13 @@ class FewSizes(Strategy):
         if len(held):
             others = Subspace(trail, scalarisation, iterate, np.setdiff1d(self._sized, held))
             iterate = conlin(others, iterate, _HELD_STEPS, _HELD_TOLERANCE).last
-        iterate = self._improve_topology(self._size(iterate, scalarisation, PATIENT))
-        sqp(Subspace(trail, self._below(iterate), iterate, self._sized), iterate, iterate)
+        self._finish(self._improve_topology(self._size(iterate, scalarisation, PATIENT)))
+
+    def _converge(self, iterate: Iterate) -> None:
+        self._finish(self._size(iterate, self._below(iterate), PATIENT))
+
+    def _finish(self, iterate: Iterate) -> None:
+        sqp(Subspace(self._trail, self._below(iterate), iterate, self._sized), iterate, iterate)
 
     def _kick(self, best: Floats) -> tuple[Floats, Ints]:
         """A design outside the best one's basin, and the one or two sizes that it has at a bound.

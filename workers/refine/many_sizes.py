@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workers.arrays import Floats, Ints
+from workers.arrays import Flags, Floats, Ints
 from workers.jobs import Score
 from workers.refine.discrete.tabu import tabu_search
 from workers.refine.draws import some
@@ -42,6 +42,14 @@ class ManySizes(Strategy):
             if incumbent is None or not np.array_equal(iterate.x, incumbent):
                 self._polish(iterate, sizing)
 
+    def _converge(self, iterate: Iterate) -> None:
+        sizing = WholeSizing(self._trail, self._below(iterate), self._random, self._in_use(iterate))
+        self._polish(iterate, sizing, patience=1)
+
+    def _in_use(self, iterate: Iterate) -> Flags:
+        """The members (m,) that a design has. The sizes of the others mean nothing."""
+        return iterate.analysis.bench.mesh.present(iterate.analysis.design)
+
     def _switch_members(self, iterate: Iterate) -> Iterate:
         """Add and remove many members at once while that pays, with the sizes held and then chosen anew."""
         while len(self._members):
@@ -56,10 +64,10 @@ class ManySizes(Strategy):
         stalled = self._trail.memory.stalled
         return stalled is not None and np.array_equal(x, stalled)
 
-    def _polish(self, iterate: Iterate, sizing: WholeSizing) -> Iterate:
+    def _polish(self, iterate: Iterate, sizing: WholeSizing, patience: int = _IDLE_ROUNDS) -> Iterate:
         """The design at which rounds of thorough sizing stop gaining."""
         idle = 0
-        while idle < _IDLE_ROUNDS:
+        while idle < patience:
             before, left = iterate, self._trail.left
             iterate = sizing.thoroughly(before)
             eased = before.score.violation - iterate.score.violation
@@ -87,7 +95,7 @@ class ManySizes(Strategy):
         return some(self._members, MOST_SWITCHED, self._random)
 
     def _size(self, iterate: Iterate, scalarisation: Scalarisation, patience: int) -> Iterate:
-        return WholeSizing(self._trail, scalarisation, self._random).quickly(iterate)
+        return WholeSizing(self._trail, scalarisation, self._random, self._in_use(iterate)).quickly(iterate)
 
     def _several_objectives(self, iterate: Iterate) -> None:
         values = objectives(self._problem, iterate.score)

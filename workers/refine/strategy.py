@@ -10,7 +10,9 @@ from workers.arrays import Floats, Ints
 from workers.jobs import Refinement, Score
 from workers.problem import Role
 from workers.refine.discrete.approximation import Approximation
+from workers.refine.layout.search import propose_layout, sees_all
 from workers.refine.materials import competitors, other_materials
+from workers.refine.regime import has_many_layouts
 from workers.refine.scalarisation import Scalarisation, objectives
 from workers.refine.terms import Terms
 from workers.refine.topology import other_members, other_supports, repair
@@ -25,6 +27,9 @@ PATIENT, HASTY = 6, 1
 _TOPOLOGY_TRIES, _HOPELESS = 12, 1.0
 #: Once a feasible design is known, a job sizes its design in every material this often.
 _COMPETITIONS = 0.25
+#: A layout is sized if it is within this share of the best design, and then thoroughly if it is within a
+#: share that is drawn between these.
+_WORTH_SIZING, _WORTH_POLISHING = 0.1, (-0.01, 0.015)
 #: The most gaps in the front that a job fills by sizing.
 MOST_GAPS = 20
 
@@ -51,6 +56,9 @@ class Strategy(ABC):
         )
 
     def refine(self, proposal: Iterate) -> None:
+        searches = has_many_layouts(self._problem) and not self._refinement.is_warm
+        if searches and self._try_a_layout(proposal):
+            return
         if len(self._problem.objectives) == 1:
             self._one_objective(proposal)
             return
@@ -63,6 +71,37 @@ class Strategy(ABC):
         iterate = repair(self._trail, proposal, self._random)
         if iterate.usable:
             self._several_objectives(iterate)
+
+    def _try_a_layout(self, proposal: Iterate) -> bool:
+        """Analyse and size a design from the layout search. Gives whether there was one that stands."""
+        x = propose_layout(self._trail, proposal, self._refinement, self._random)
+        if x is None:
+            return False
+        iterate = self._trail.visit(x)
+        if not iterate.usable:
+            return False
+        if len(self._problem.objectives) > 1:
+            self._several_objectives(iterate)
+            return True
+        below = self._below(iterate)
+        if len(self._sized) and self._lag(iterate) < _WORTH_SIZING:
+            iterate = self._size(iterate, below, HASTY)
+        if self._lag(iterate) < self._random.uniform(*_WORTH_POLISHING):
+            self._converge(iterate if sees_all(self._trail) else self._improve_topology(iterate))
+        return True
+
+    def _lag(self, iterate: Iterate) -> float:
+        """The share by which the one objective is worse than the best known; -inf if none is known."""
+        front = self._refinement.front
+        return (
+            Scalarisation.below(front[0]).merit(objectives(self._problem, iterate.score))
+            if len(front)
+            else -np.inf
+        )
+
+    @abstractmethod
+    def _converge(self, iterate: Iterate) -> None:
+        """Size a design that is nearly right as well as can be."""
 
     @abstractmethod
     def _one_objective(self, proposal: Iterate) -> None: ...

@@ -25,6 +25,7 @@ class Memory:
     visited: dict[int, None] = field(default_factory=dict)  #: hashes of designs, oldest first
     best: Score | None = None  #: of its earlier jobs, if the run has one objective
     stalled: Floats | None = None  #: the last design that a job went on from and could not improve
+    has_layout: bool = False  #: a job has searched for a layout
 
 
 _memories: WeakKeyDictionary[Evaluator, dict[str, Memory]] = WeakKeyDictionary()

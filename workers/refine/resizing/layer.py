@@ -53,6 +53,10 @@ class Layer:
         parts = zip(self.batches, np.split(kept, self.firsts[1:]), strict=True)
         return Layer(self.space, [batch.only(own) for batch, own in parts if own.any()])
 
+    def of_members(self, members: Flags) -> "Layer":
+        """The layer of the variables that size any of some members (m,)."""
+        return self.only(np.isin(np.arange(len(self.numbers)), self.variable_of[members]))
+
     def design(self, x: Floats, entries: Floats) -> Floats:
         """`x` with other `entries` (V,) for these variables."""
         changed = x.copy()

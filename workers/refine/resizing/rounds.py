@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workers.arrays import Flags
 from workers.metrics.inventory import SectionCount
 from workers.refine.draws import log_uniform
 from workers.refine.resizing.layer import layers
@@ -27,12 +28,22 @@ _STILL_FAR = 2e-3
 class WholeSizing:
     """Sizes all the variables of a study for one scalarisation."""
 
-    def __init__(self, trail: Trail, scalarisation: Scalarisation, random: np.random.Generator) -> None:
+    def __init__(
+        self,
+        trail: Trail,
+        scalarisation: Scalarisation,
+        random: np.random.Generator,
+        members: Flags | None = None,
+    ) -> None:
+        """With some `members` (m,), variables that size none of them are left as they are."""
+        sizing = layers(trail.space)
+        if members is not None and not members.all():
+            sizing = [own for layer in sizing if (own := layer.of_members(members)).batches] or sizing
         self._trail = trail
         self._scalarisation = scalarisation
         self._random = random
         self._counts = any(isinstance(metric, SectionCount) for metric in trail.metrics)
-        self._schedule = StepSchedule(trail, layers(trail.space), scalarisation, random)
+        self._schedule = StepSchedule(trail, sizing, scalarisation, random)
         self._searches = [
             NeighbourhoodSearch(trail, scalarisation, resizer, random)
             for resizer in self._schedule.resizers
