@@ -22,6 +22,7 @@ PARTS = {
     "growth": "Growth and start-up",
     "search": "The search",
     "combinations": "Many combinations",
+    "layout": "Layouts",
     "factor_updates": "Updating a factor",
     "redundancy": "Redundancy",
     "substructuring": "Substructuring",

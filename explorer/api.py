@@ -22,6 +22,7 @@ from explorer.store import Store, StoreSource, open_store
 from explorer.store.layout import Folder
 from explorer.store.warnings import infeasibility
 from explorer.study import StudySource, load_study, read_designs, with_search
+from explorer.study.candidates import without_unused_nodes
 from workers.audit import audit
 from workers.evaluator import Evaluator
 from workers.warning import CodedWarning, to_records
@@ -208,5 +209,7 @@ def export_with_warnings(
     warnings = (*infeasibility(row), *(audited or ()), *general)
     design: dict[str, Any] = {"exported_from": store.provenance(row["design_id"])}
     design |= ({"warnings": to_records(warnings)} if warnings else {}) | study.design_document(x)
+    if study.document.get("candidates"):
+        design = without_unused_nodes(design)
     write_design(replace(study.model, origin=store.origin()), design, path)
     return row, warnings

@@ -28,19 +28,24 @@ _ENDINGS = {
 
 
 def closing_summary(summary: "RunSummary", study: "Study") -> str:
+    from explorer.store import open_store
     from explorer.store.layout import Folder
 
     folder = Folder(Path(summary.store))
     columns = folder.manifest()
     rows = best_rows(folder, columns)
+    # Candidates bring a limit on clashes, which is no slip of the user's if they cannot clash.
+    goals = [goal.name for goal in study.problem.goals if goal.metric != "clashes"]
     lines = [
         f"{_ENDINGS[summary.status]} after {duration(summary.seconds)}: {counted(summary.trials, 'trial')}, "
         f"{counted(summary.designs, 'design')} ({summary.new_designs:,} new), {summary.feasible:,} feasible.",
         *([format_prose(f"Started from {summary.lineage}.")] if summary.lineage else []),
-        *_remarks(folder, [*columns["objectives"], *columns["constraints"]]),
+        *_remarks(folder, goals),
     ]
     if summary.feasible:
         lines.append(_checks(summary, len(rows)))
+        if summary.lower_bound is not None:
+            lines.append(f"Lower bound: {lower_bound(open_store(summary.store).status())}.")
         if summary.hypervolume is not None:
             lines.append(f"Hypervolume of the front: {summary.hypervolume:.6g}")
         if summary.status != "interrupted":
@@ -73,6 +78,14 @@ def _gains(study: "Study", folder: "Folder", front: Sequence[Mapping[str, Any]])
                 f"Best {cell(goal.name)}: {cell(best)}{unit}, against {cell(before)} in your model{change}."
             )
     return lines
+
+
+def lower_bound(state: Mapping[str, Any]) -> str:
+    """The bound in a store's status, and what it leaves to be gained."""
+    name, bound = state["lower_bound_on"], state["lower_bound"]
+    best = state["best"][name]
+    room = f", so at most {max(1 - bound / best, 0):.1%} can still be saved" if best else ""
+    return f"no feasible design has '{cell(name)}' below {cell(bound)}{room}"
 
 
 def _choice(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, Any], store: str) -> list[str]:

@@ -1,5 +1,6 @@
 """`loadpath status`"""
 
+from explorer.cli.closing import lower_bound
 from explorer.cli.options import AsJson, StoreFolder
 from explorer.cli.output import cell, counted, duration, format_facts, print_json, warn
 from workers.warning import from_records
@@ -39,6 +40,8 @@ def status(folder: StoreFolder, as_json: AsJson = False) -> None:
     if state["front"]:
         facts["Front"] = counted(state["front"], "design")
         facts["Best"] = ", ".join(f"{cell(name)} {cell(value)}" for name, value in state["best"].items())
+    if state["lower_bound"] is not None:
+        facts["Lower bound"] = lower_bound(state)
     if state["hypervolume"] is not None:
         facts["Hypervolume"] = cell(state["hypervolume"])
     print(format_facts(facts), flush=True)

@@ -11,5 +11,7 @@ MAGNITUDE = 1e60
 DIVISIONS = 1000
 #: The combinations that one of a model's `combination_rules` may make.
 RULE_COMBINATIONS = 20_000
+#: The members that a study's `candidates` may add. Each design is checked for clashes pair by pair.
+CANDIDATES = 20_000
 #: Entries of any one table that grows as a product, such as load cases × nodes.
 TABLE_ENTRIES = 200_000_000

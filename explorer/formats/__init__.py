@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from explorer.errors import InputError
 from explorer.files import values as v
 from explorer.files.arguments import as_document, as_path, checked
+from explorer.files.places import Document
 from explorer.files.text import no_such_file
 from explorer.formats.format import FOLDER, Format
 from explorer.formats.native import Json, Yaml
@@ -16,7 +17,7 @@ from explorer.formats.sap2000 import Sap2000Text
 from explorer.formats.tables import CsvFolder, TableWorkbook
 from explorer.model.model import Model, build_model
 
-__all__ = ["FORMATS", "Format", "ModelSource", "load_model", "write_design", "write_model"]
+__all__ = ["FORMATS", "Format", "ModelSource", "load_model", "read_model", "write_design", "write_model"]
 
 #: Of formats that share a suffix, the first that recognises a file reads it. The last is the default:
 #: it reads what no other recognises, and it writes.
@@ -35,8 +36,15 @@ def load_model(path: ModelSource, *, shells_as_panels: bool = False) -> Model:
     shells_as_panels = checked("shells_as_panels", v.flag, shells_as_panels)
     if isinstance(path, Model):
         return path
+    return build_model(*read_model(path, shells_as_panels=shells_as_panels))
+
+
+def read_model(path: ModelSource, *, shells_as_panels: bool = False) -> tuple[Document, Path]:
+    """A model as it was found, not yet validated, and the folder of the files that it names."""
+    if isinstance(path, Model):
+        return Document(path.document, path.source), Path()
     if isinstance(path, Mapping):
-        return build_model(as_document("model", path), Path())
+        return as_document("model", path), Path()
     path = as_path("model", path, "a Model, a mapping or a path")
     if not lexists(path):
         raise InputError(no_such_file(path))
@@ -44,7 +52,7 @@ def load_model(path: ModelSource, *, shells_as_panels: bool = False) -> Model:
     reader = next((other for other in others if other.recognises(path)), default)
     folder = path if isdir(path) else path.parent
     found = reader.read_shells_as_panels(path) if shells_as_panels else reader.read(path)
-    return build_model(found, folder)
+    return found, folder
 
 
 def write_model(document: Mapping[str, Any], path: str | PathLike[str]) -> None:

@@ -38,7 +38,7 @@ _modifiers = v.record(
 )
 
 
-def clean_model(data: object) -> Entries:
+def clean_model(data: object, *, needs_members: bool = True) -> Entries:
     """A model in its one spelling, with its format, units and dimension stated."""
     if data is None:
         raise Invalid("is empty")
@@ -49,7 +49,9 @@ def clean_model(data: object) -> Entries:
     v.record({"format": v.format_version})({"format": top.get("format", 1)})
     dimension = v.record({"dimension": _dimension})({"dimension": top.get("dimension") or _drawn_in(top)})
     model = _model(dimension["dimension"])(data)
-    for key in ("nodes", "members"):
+    for key in ("nodes", "members") if needs_members else ("nodes",):
+        if key not in model:
+            raise Invalid(f"{key!r} is missing")
         if not model[key]:
             raise Invalid(f"a model needs {key}", key)
     units = vars(Units()) | model.pop("units", {})
@@ -117,7 +119,7 @@ def _model(dimension: int) -> Check[Entries]:
         "both_ways": v.distinct(v.name, empty=True),
         "buckling_cases": v.distinct(v.name, empty=True),
     }
-    return v.record(fields, ["nodes", "members"], {"catalogs": "catalogues"})
+    return v.record(fields, ["nodes"], {"catalogs": "catalogues"})
 
 
 _panel = v.record(

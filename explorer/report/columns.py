@@ -43,7 +43,7 @@ def goal_columns(study: Study, snapshot: Snapshot) -> list[Json]:
                 "sense": goal.sense,
                 "low": number(goal.low),
                 "high": number(goal.high),
-                "always": number(solved[0]) if still else None,
+                "always": number(solved[0]) if still and goal.metric != "clashes" else None,
             }
         )
     return columns

@@ -53,6 +53,8 @@ def store_content(store: Store) -> Json:
     content = heading("study", store.path.resolve().name, study.model) | {
         "state": status["status"],
         "warnings": [warning.labelled for warning in from_records(status["warnings"])],
+        "lowerBound": status["lower_bound"]
+        and {"goal": status["lower_bound_on"], "value": status["lower_bound"]},
         "folder": shlex.quote(folder),
         "counts": snapshot.counts | {"front": len(listed.front)},
         "variables": variable_columns(study),

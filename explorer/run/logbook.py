@@ -32,6 +32,10 @@ class Logbook:
                 self._entry.update(seconds_left=progress.seconds_left)
         self._folder.write_json(RUN, self._entry)
 
+    def note_bound(self, objective: str, bound: float) -> None:
+        """Keep a lower bound on an objective for the next note."""
+        self._entry.update(lower_bound=bound, lower_bound_on=objective)
+
 
 def _now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")

@@ -56,6 +56,7 @@ class RunSummary:
     obstacles: tuple[str, ...] = ()  #: with no feasible design, what stands in the way of the nearest one
     warnings: tuple[CodedWarning, ...] = ()  #: the store's
     lineage: str | None = None  #: what the store started from, and what became of those designs
+    lower_bound: float | None = None  #: on the mass of any feasible design, where one is known
 
     def as_json(self) -> dict[str, Any]:
         """What `loadpath run --json` prints."""
@@ -65,5 +66,6 @@ class RunSummary:
             {name: getattr(self, name) for name in names}
             | obstacles
             | ({"lineage": self.lineage} if self.lineage else {})
+            | ({} if self.lower_bound is None else {"lower_bound": self.lower_bound})
             | {"warnings": to_records(self.warnings)}
         )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from explorer.cluster.executor import WORKER_WAIT, ClusterError, Load
 from explorer.errors import InputError, LoadpathError
 from explorer.run.audit import FrontAudit
+from explorer.run.bound import note_lower_bound
 from explorer.run.clock import Clock
 from explorer.run.diagnosis import Diagnosis
 from explorer.run.exploration import Exploration
@@ -69,6 +70,7 @@ def run_study(
             site.prepare(workers, scheduler, client)
             is_current = bring_up_to_date(study, writer, clock, site.executor)
             before += inheritance.take_over(writer, clock)
+            lower_bound = note_lower_bound(study.problem, clock, logbook)
             exploration = Exploration(study, writer, logbook, clock, load, on_progress)
             site.startup = clock.elapsed
             executor = site.executor(exploration)
@@ -119,5 +121,6 @@ def run_study(
         ),
         obstacles=obstacles,
         lineage=inheritance.lineage.sentence if inheritance.lineage else None,
+        lower_bound=lower_bound,
         warnings=open_store(out).warnings,
     )

@@ -169,6 +169,8 @@ class Store:
 
 _RUN_FIELDS = (
     "hypervolume",
+    "lower_bound",
+    "lower_bound_on",
     "started_at",
     "updated_at",
     "seconds",

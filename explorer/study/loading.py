@@ -15,9 +15,11 @@ from explorer.files.documents import read_document
 from explorer.files.places import Document, Invalid, Keys, fold, nearest, unknown, within
 from explorer.files.text import no_such_file, read_text
 from explorer.files.values import Entries
-from explorer.formats import ModelSource, load_model
-from explorer.model import Model, model_from_document
+from explorer.formats import ModelSource, read_model
+from explorer.model import Model
+from explorer.model.model import build_model
 from explorer.settings import SearchSettings
+from explorer.study.candidates import with_candidates
 from explorer.study.columns import check_names
 from explorer.study.doubts import study_warnings
 from explorer.study.goals import build_goal
@@ -29,7 +31,7 @@ from workers.problem import Problem, Role, Solvers, Variable
 from workers.problem.variables import Declaration
 from workers.structure import Structure
 
-_STUDY_KEYS = ("model", "shells_as_panels", "variables", "objectives", "constraints", "search")
+_STUDY_KEYS = ("model", "shells_as_panels", "candidates", "variables", "objectives", "constraints", "search")
 
 
 #: A study, its file, or a mapping of the same keys.
@@ -41,7 +43,8 @@ def load_study(path: StudySource, model: ModelSource | None = None) -> Study:
     if isinstance(path, Study):
         if model is None:
             return path
-        return _build(Document(path.document, path.source), load_model(model))
+        found = Document(path.document, path.source)
+        return _build(found, _model(found, model))
     if isinstance(path, Mapping):
         found, folder = as_document("study", path), Path()
     else:
@@ -67,14 +70,22 @@ def load_study(path: StudySource, model: ModelSource | None = None) -> Study:
                 raise Invalid("'model' is missing: give load_study a model")
             raise Invalid("'model' is missing: a study names the file of its model")
     source = reading["model"] if model is None else model
-    return _build(found, load_model(source, shells_as_panels=reading.get("shells_as_panels", False)))
+    return _build(found, _model(found, source, shells_as_panels=reading.get("shells_as_panels", False)))
+
+
+def _model(study: Document, source: ModelSource, *, shells_as_panels: bool = False) -> Model:
+    """A study's model, with its candidates."""
+    found, folder = read_model(source, shells_as_panels=shells_as_panels)
+    extended = with_candidates(study, found)
+    return source if isinstance(source, Model) and extended is found else build_model(extended, folder)
 
 
 def study_from_documents(
     study: object, model: object, source: str = "study", folder: Path | None = None
 ) -> Study:
     """Validates a study's mapping against a model's. The study's `model` key is ignored."""
-    return _build(Document(study, source), model_from_document(model, folder=folder))
+    found = Document(study, source)
+    return _build(found, build_model(with_candidates(found, Document(model, "model")), folder))
 
 
 def is_study(path: str | PathLike[str]) -> bool:

@@ -8,6 +8,7 @@ from explorer.files import values as v
 from explorer.files.places import Invalid, fold
 from explorer.files.values import Check, Entries
 from explorer.settings import SAMPLERS
+from explorer.study.candidates import candidate_sets, with_implied
 from explorer.study.checks import StudyChecks
 from explorer.study.goals import metrics, selection_fields
 from workers.problem.forms import Checks, Form
@@ -18,8 +19,10 @@ _SENSES = {"minimise": "min", "minimize": "min", "maximise": "max", "maximize": 
 
 def clean_study(data: Mapping[Any, object], dimension: int) -> Entries:
     """A study, without its `model` key, in its one spelling."""
-    study = _study(dimension)(data)
+    study = with_implied(_study(dimension)(data))
     for key in ("variables", "objectives"):
+        if key not in study:
+            raise Invalid(f"{key!r} is missing")
         if not study[key]:
             raise Invalid(f"a study needs at least one of its {key}", key)
     return {"format": 1} | study
@@ -41,12 +44,13 @@ def _study(dimension: int) -> Check[Entries]:
     fields: dict[str, Check[Any]] = {
         "format": v.format_version,
         "model": v.file_name,  # never present, but the nearest match for a slip
+        "candidates": candidate_sets,
         "variables": v.or_empty(v.named(_variable(checks))),
         "objectives": v.or_empty(v.named(_goal(checks, objective))),
         "constraints": v.or_empty(v.named(_goal(checks, constraint))),
         "search": v.or_empty(search),
     }
-    return v.record(fields, ["variables", "objectives"])
+    return v.record(fields)
 
 
 def _records(forms: Mapping[str, Form], shared: Form) -> Callable[[str], Check[Entries]]:

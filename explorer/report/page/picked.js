@@ -9,6 +9,15 @@ function exportCommand(design) {
   return element("div", { className: "command" }, code, copy);
 }
 
+/** What a linear programme proves of the mass, if it does. */
+function lowerBound() {
+  if (!content.lowerBound) return false;
+  const { value } = content.lowerBound, goal = objectives.find((each) => each.name === content.lowerBound.goal);
+  const [least] = extent(listed.filter((design) => design.feasible).map(goal.of));
+  return ` No feasible design has ${goal.name} below ${quantity(value, goal.unit)}, ` +
+    `so at most ${percent(Math.max(1 - value / least, 0))} can still be saved.`;
+}
+
 function showAdvice() {
   const { front } = content.counts;
   const [title, reason] = !front
@@ -17,7 +26,8 @@ function showAdvice() {
       ? ["Best found:", "It meets every bound, and no feasible design that was analysed beats it."]
       : ["Suggested compromise:", `Of ${counted(front, "design")} on the front, the nearest to the ideal, with all objectives weighted alike.`];
   fill("advice-title", span(front ? "" : "bad", `${title} design ${shortId(suggested)}`));
-  fill("advice-note", reason, !start.feasible && ` ${start.isOwn ? START.title : "The starting design"} is not feasible.`);
+  fill("advice-note", reason, !start.feasible && ` ${start.isOwn ? START.title : "The starting design"} is not feasible.`,
+    front > 0 && lowerBound());
   fill("advice-command", exportCommand(suggested));
   fill("tiles", ...objectives.map((goal) =>
     tile(goal.name, format(goal.of(suggested)), goal.unit, improvement(goal, suggested, ` from ${START.short}`))));
