@@ -4,8 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from workers.arrays import Flags, Floats, Numbers
+from workers.arrays import Flags, Numbers
 from workers.codes import elastic
+from workers.codes.ceilings import MINOR_TORSION, UnitRatios
 from workers.codes.code import ANGLES, NET_AREA, DesignCode
 from workers.codes.moment_diagram import MIDDLE, QUARTER, MomentDiagram
 from workers.codes.steel import (
@@ -16,7 +17,6 @@ from workers.codes.steel import (
     SOLIDS,
     TUBES,
     UNSYMMETRIC,
-    ForceBounds,
     MemberActions,
     SectionForces,
     Steel,
@@ -243,7 +243,7 @@ class Aisc360Lrfd(DesignCode):
             sheet.check("H3.3 shear and torsion", shear + twist, twists)
             return
         sheet.check("H3.1 torsion", twist, twists)
-        if (counts := twist > 0.2).any():
+        if (counts := twist > MINOR_TORSION).any():
             pushed = counts & (forces.N < 0)
             axial = np.where(
                 pushed, self._compressive(steel, sheet, pushed)["Pc"], self._tensile(steel, sheet)
@@ -312,25 +312,26 @@ class Aisc360Lrfd(DesignCode):
         available = sheet.note("Mc, geometric axis", self.phi * nominal, MOMENT, applies)
         sheet.check("F10 flexure about a geometric axis", moment / available, applies)
 
-    def ceilings(self, steel: Steel, bounds: ForceBounds) -> tuple[Floats, Floats]:
-        """Linear sums with Cb = 1."""
+    def unit_ratios(self, steel: Steel) -> UnitRatios | None:
+        """With Cb = 1."""
         if steel.profile is Profile.ANGLE:
-            return super().ceilings(steel, bounds)
+            return None
         everyone = np.ones(len(steel.A), bool)
         scratch = Worksheet(len(everyone))
-        pushed = bounds.compression / self._compressive(steel, scratch, everyone)["Pc"]
         about_y = self._about_y(steel, np.ones(len(everyone)), scratch, everyone)[1]
         if steel.profile is Profile.TEE:
             about_y = np.minimum(about_y, _tee_with_stem_in_compression(steel))
-        about_z = self._about_z(steel, everyone)[1]
-        member = np.maximum(pushed, bounds.tension / self._tensile(steel, scratch))
-        member = member + bounds.My / (self.phi * about_y) + bounds.Mz / (self.phi * about_z)
         _, along_y, _, along_z = self._shear(steel, scratch)
-        twist = bounds.T / self._torsional(steel, scratch, everyone)
-        shear = bounds.Vy / along_y + bounds.Vz / along_z + twist
-        section = np.where(twist > 0.2, np.maximum(member + shear**2, shear), shear)
-        uncovered = scratch.ratio > 0
-        return np.where(uncovered, np.inf, section), np.where(uncovered, np.inf, member)
+        return UnitRatios(
+            pulled=1 / self._tensile(steel, scratch),
+            pushed=1 / self._compressive(steel, scratch, everyone)["Pc"],
+            bent_y=1 / (self.phi * about_y),
+            bent_z=1 / (self.phi * self._about_z(steel, everyone)[1]),
+            Vy=1 / along_y,
+            Vz=1 / along_z,
+            T=1 / self._torsional(steel, scratch, everyone),
+            least=scratch.ratio,
+        )
 
 
 class Aisc360Asd(Aisc360Lrfd):

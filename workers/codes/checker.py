@@ -1,15 +1,16 @@
 """Applies a design code to members of any profiles, a profile at a time."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints, Numbers
+from workers.codes.ceilings import UnitRatios, fill_ceilings
 from workers.codes.code import DesignCode
 from workers.codes.moment_diagram import POSITIONS, MomentDiagram
-from workers.codes.steel import NEGLIGIBLE, SOLIDS, ForceBounds, MemberActions, SectionForces, Steel, greater
+from workers.codes.steel import NEGLIGIBLE, SOLIDS, MemberActions, SectionForces, Steel, greater
 from workers.codes.worksheet import FORCE, LENGTH, MOMENT, Worksheet
 from workers.structure import Profile, Property
 
@@ -98,17 +99,23 @@ class Checker:
         return self._apply(self._stretch, members, actions, actions[1], sheets)
 
     def ceilings(self, members: CheckedMembers, bounds: Floats) -> Floats:
-        """(2, cases, k) ratios that neither check exceeds within the `ForceBounds` (7, cases, k)."""
-        ceilings = np.full((2, *bounds.shape[1:]), np.inf)
+        """(2, cases, k) ratios that neither check exceeds within `bounds`, which are as in `fill_ceilings`."""
+        unit = np.full((len(members.member), len(fields(UnitRatios))), np.nan)
         with np.errstate(all="ignore"):
             for at, steel, is_tie in members.by_profile():
-                if steel.profile is not Profile.UNKNOWN and not is_tie:
-                    section, stretch = self.code.ceilings(steel, ForceBounds(*bounds.take(at, axis=2)))
+                is_known = steel.profile is not Profile.UNKNOWN and not is_tie
+                if is_known and (ratios := self.code.unit_ratios(steel)):
+                    for column, value in enumerate(vars(ratios).values()):
+                        unit[at, column] = value
                     if self._slenderness:
-                        stretch = np.maximum(stretch, _slenderness(steel) / min(self._slenderness.values()))
-                    ceilings[0][:, at] = section
-                    ceilings[1][:, at] = stretch
-        ceilings[np.isnan(ceilings)] = np.inf
+                        unit[at, -1] = np.maximum(
+                            ratios.least, _slenderness(steel) / min(self._slenderness.values())
+                        )
+        unknown = ~np.isfinite(unit).all(axis=1)
+        unit[unknown] = 0
+        unit[unknown, -1] = np.inf
+        ceilings = np.empty((2, *bounds.shape[1:]))
+        fill_ceilings(np.ascontiguousarray(bounds), unit, ceilings)
         return ceilings
 
     def _moment_factors(self, readings: Numbers, flags: Flags) -> dict[str, Numbers]:

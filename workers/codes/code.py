@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
-
-from workers.arrays import Floats, Numbers
+from workers.arrays import Numbers
+from workers.codes.ceilings import UnitRatios
 from workers.codes.moment_diagram import MomentDiagram
-from workers.codes.steel import ForceBounds, MemberActions, SectionForces, Steel
+from workers.codes.steel import MemberActions, SectionForces, Steel
 from workers.codes.worksheet import Worksheet
 from workers.geometric.imperfections import SwayRules
 from workers.invalid import Invalid
@@ -73,7 +72,6 @@ class DesignCode(ABC):
     def member(self, steel: Steel, actions: MemberActions, sheet: Worksheet) -> None:
         """The checks of stability."""
 
-    def ceilings(self, steel: Steel, bounds: ForceBounds) -> tuple[Floats, Floats]:
-        """Ratios that `cross_section` and `member` cannot exceed within `bounds`. They only save time."""
-        unknown = np.full(bounds.My.shape, np.inf)
-        return unknown, unknown
+    def unit_ratios(self, steel: Steel) -> UnitRatios | None:
+        """What bounds the two checks, if that is known. It only saves time."""
+        return None

@@ -5,8 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from workers.arrays import Flags, Floats, Ints, Numbers
+from workers.arrays import Flags, Ints, Numbers
 from workers.codes import elastic
+from workers.codes.ceilings import LEAST_LEFT, UnitRatios
 from workers.codes.code import ANGLES, NET_AREA, CodeParameter, DesignCode
 from workers.codes.effective import EffectiveSection, effective_section, flat_widths
 from workers.codes.moment_diagram import MomentDiagram
@@ -19,7 +20,6 @@ from workers.codes.steel import (
     SOLIDS,
     TUBES,
     UNSYMMETRIC,
-    ForceBounds,
     MemberActions,
     SectionForces,
     Steel,
@@ -39,8 +39,6 @@ _S460 = 460 * (1 - 1e-9)
 _S700 = 700 * (1 + 1e-9)
 #: An action whose elastic stress is below this share of the greatest has no say in the section's class.
 _MINOR_ACTION = 0.05
-#: What is left of a resistance that other actions have used up, so that every ratio stays finite.
-_LEAST_LEFT = 0.01
 _ROOT_3 = 3**0.5
 _TINY = 1e-30
 
@@ -263,7 +261,7 @@ class En1993(DesignCode):
             lost = [rho_y + (rho_z - rho_y) * np.minimum(share, 1) for share in shares]
         # 6.2.7(5): in a closed or solid section, the torque's shear stress acts on every fibre.
         by_torque = 1.0 if steel.profile in OPEN else np.sqrt(1 - np.minimum(twist, 1) ** 2 + _TINY)
-        return [np.maximum((1 - share) * by_torque, _LEAST_LEFT) for share in lost]
+        return [np.maximum((1 - share) * by_torque, LEAST_LEFT) for share in lost]
 
     def cross_section(self, steel: Steel, forces: SectionForces, sheet: Worksheet) -> None:
         strength = steel.fy / self.choices["gamma_M0"]
@@ -529,54 +527,49 @@ class En1993(DesignCode):
             "6.3.3 (6.62)", nz + k["kzy"] * my_lateral + k["kzz"] * mz, applies & ((steel.Lz > 0) | twists)
         )
 
-    def ceilings(self, steel: Steel, bounds: ForceBounds) -> tuple[Floats, Floats]:
-        """Linear sums with the worst class, uniform moments and the greatest interaction factors."""
+    def unit_ratios(self, steel: Steel) -> UnitRatios:
+        """With the worst class, uniform moments and the greatest interaction factors."""
         scratch = Worksheet(len(steel.A))
         in_compression = self._class_in_compression(steel)
         effective = self._effective(steel, in_compression)
         is_plastic = in_compression <= 2
         strength = steel.fy / max(self.choices["gamma_M0"], self.choices["gamma_M1"])
-        Wy = np.where(is_plastic, steel.Wpl_y, np.minimum(np.minimum(effective.Wy, steel.Wy), steel.Wpl_y))
-        Wz = np.where(is_plastic, steel.Wpl_z, np.minimum(np.minimum(effective.Wz, steel.Wz), steel.Wpl_z))
-        My = (
-            bounds.My + bounds.compression * np.abs(effective.shift_y)
-            if steel.profile in UNSYMMETRIC
-            else bounds.My
-        )
-        Mz = (
-            bounds.Mz + bounds.compression * np.abs(effective.shift_z)
-            if steel.profile in UNSYMMETRIC
-            else bounds.Mz
-        )
-        my = My / (Wy * strength)
-        mz = Mz / (Wz * strength)
-
+        Wy = np.minimum(np.where(is_plastic, np.inf, np.minimum(effective.Wy, steel.Wy)), steel.Wpl_y)
+        Wz = np.minimum(np.where(is_plastic, np.inf, np.minimum(effective.Wz, steel.Wz)), steel.Wpl_z)
+        about_y = 1 / (Wy * strength)
+        about_z = 1 / (Wz * strength)
+        squashed = 1 / (effective.A * strength)
         yielding, rupture = self._tension_resistances(steel)
-        pulled = bounds.tension / (yielding if rupture is None else np.minimum(yielding, rupture))
+        pulled = 1 / (yielding if rupture is None else np.minimum(yielding, rupture))
         along_y, along_z, torque = self._shear_resistances(steel, scratch)
-        shear = (
-            (bounds.Vy + bounds.Vz) / np.minimum(along_y, along_z)
-            if steel.profile is Profile.ANGLE
-            else bounds.Vy / along_y + bounds.Vz / along_z
-        )
-        shear = shear + bounds.T / torque
-        normal = np.maximum(pulled, bounds.compression / (effective.A * strength)) + my + mz
-        by_torque = 1 if steel.profile in OPEN else 1 + (bounds.T / torque) ** 2
-        section = np.where(shear <= 0.5, np.maximum(normal * by_torque, shear), np.inf)
+        if steel.profile is Profile.ANGLE:
+            along_y = along_z = np.minimum(along_y, along_z)
 
-        # A greater area or modulus lowers χ, but never the resistance.
+        # A greater area or modulus lowers χ, but not the resistance, except where curve d leaves its plateau.
         chi = np.min([chi for _, chi in self._modes(steel, effective.A).values()], axis=0)
-        n = bounds.compression / (chi * effective.A * strength)
         ones = np.ones(len(chi))
         uniform = {"C1": ones, "C2": _MOST_C2 * ones, "kc": ones}
-        # Curve d jumps at its plateau, so there χLT is taken with the greatest modulus.
         modulus = Wy if steel.profile in I_PROFILES else np.maximum(steel.Wpl_y, steel.Wy)
-        my = my / self._lateral(steel, modulus, uniform, ones > 0, ones > 0, scratch)
-        mz = mz / self._lateral_about_z(steel, np.maximum(steel.Wpl_z, steel.Wz))
-        used = np.minimum(n, 1)
-        member = np.maximum(n + (1 + 0.8 * used) * my + (1 + 1.4 * used) * mz, pulled)
+        bent_y = about_y / self._lateral(steel, modulus, uniform, ones > 0, ones > 0, scratch)
+        bent_z = about_z / self._lateral_about_z(steel, np.maximum(steel.Wpl_z, steel.Wz))
+        shift_y, shift_z = np.abs(effective.shift_y), np.abs(effective.shift_z)
         uncovered = (steel.fy > _S700 * self.megapascal) | ((in_compression == 4) & (steel.profile in TUBES))
-        return np.where(uncovered, np.inf, section), np.where(uncovered, np.inf, member)
+        return UnitRatios(
+            pulled=pulled,
+            pushed=squashed / chi + 1.8 * shift_y * bent_y + 2.4 * shift_z * bent_z,
+            bent_y=bent_y,
+            bent_z=bent_z,
+            Vy=1 / along_y,
+            Vz=1 / along_z,
+            T=1 / torque,
+            growth_y=0.8,
+            growth_z=1.4,
+            section_pulled=pulled,
+            section_pushed=squashed + shift_y * about_y + shift_z * about_z,
+            section_y=about_y,
+            section_z=about_z,
+            least=np.where(uncovered, NOT_COVERED, 0),
+        )
 
 
 #: No diagram gives a greater C2: C1 is at most 2.7, and the loads' work at most 4/π.

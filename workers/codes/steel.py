@@ -137,16 +137,3 @@ class MemberActions:
     @property
     def My(self) -> Numbers:
         return greater(self.sagging, self.hogging)
-
-
-@dataclass(frozen=True, eq=False)
-class ForceBounds:
-    """Magnitudes (cases, k) that no force on a member, and no moment in its segments, exceeds."""
-
-    compression: Numbers
-    tension: Numbers
-    Vy: Numbers
-    Vz: Numbers
-    T: Numbers
-    My: Numbers
-    Mz: Numbers

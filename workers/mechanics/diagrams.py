@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints, Sparse
+from workers.compiled import outer_kernel
 from workers.linalg.polynomials import cubic_remainders
 from workers.mechanics.functionals import Functionals, sparse_rows
 from workers.mechanics.legendre import TERMS
@@ -45,15 +46,17 @@ class Diagrams:
     def cubics(self, response: Response, cases: Ints, segments: Ints) -> Floats:
         """(cases, g, 4, 4): N, T, My and Mz by power of ξ, on every one of `segments` in every case."""
         members = self.segments.member[segments]
-        amplitudes = response.amplitudes[:, members]
-        basic = self.segments.channels[segments].swapaxes(0, 1) * amplitudes[:, :, None, None]
-        cubics = np.tensordot(response.loading.cases.mix[cases], basic, 1)
-        q = response.q[cases][:, self._mesh.slot_rows[members]].swapaxes(0, 1)
-        of_slots = q @ self._of_slots[members].reshape(len(members), q.shape[2], 16)
-        cubics += of_slots.swapaxes(0, 1).reshape(cubics.shape)
+        mesh = self._mesh
+        mix = np.ascontiguousarray(response.loading.cases.mix[cases])
+        amplitudes = np.ascontiguousarray(response.amplitudes.T[members])
+        cubics = np.zeros((len(cases), len(segments), 4, 4))
+        loads = mix, amplitudes, self.segments.channels
+        slots = np.ascontiguousarray(response.q[cases].T), mesh.slot_rows, mesh.shapes
+        _add_cubics(np.array(segments), members, response.present, *loads, *slots, cubics)
         if response.shears is not None:
-            cubics[:, :, 2:] += self.geometric_cubics(response.shears[cases], segments).transpose(2, 0, 1, 3)
-        return np.asarray(cubics * response.present[members, None, None])
+            geometric = self.geometric_cubics(response.shears[cases], segments).transpose(2, 0, 1, 3)
+            cubics[:, :, 2:] += geometric * response.present[members, None, None]
+        return cubics
 
     def geometric_cubics(self, shears: Floats, segments: Ints) -> Floats:
         """(g, 2, states, 4): the P-δ moments of geometric `shears` (states, 2m, terms), by power of ξ."""
@@ -137,3 +140,36 @@ class Diagrams:
         lengths = self._mesh.structure.lengths[self.segments.member[segment]]
         slopes = np.roll(powers, 1, axis=-1) * np.arange(4) / lengths[..., None]
         return np.where(_IS_SHEAR[:, None], slopes[..., None, :], powers[..., None, :])
+
+
+@outer_kernel
+def _add_cubics(
+    segments: Ints,
+    members: Ints,
+    present: Flags,
+    mix: Floats,
+    amplitudes: Floats,
+    channels: Floats,
+    q: Floats,
+    slot_rows: Ints,
+    shapes: Floats,
+    out: Floats,
+) -> None:
+    """Add the basic systems and the slots' forces `q` (rows, cases) to `out`. Most coefficients are 0."""
+    for i in range(len(segments)):
+        member = members[i]
+        if not present[member]:
+            continue
+        for pattern in range(mix.shape[1]):
+            for channel in range(4):
+                for power in range(4):
+                    size = channels[segments[i], pattern, channel, power] * amplitudes[i, pattern]
+                    for case in range(len(out) if size != 0 else 0):
+                        out[case, i, channel, power] += mix[case, pattern] * size
+        for slot in range(slot_rows.shape[1]):
+            row = slot_rows[member, slot]
+            channel = slot if slot < 2 else 1 + slot // 2
+            s, a = shapes[member, slot, 0], shapes[member, slot, 1]
+            for case in range(len(out) if row >= 0 else 0):
+                out[case, i, channel, 0] += q[row, case] * (s - a)
+                out[case, i, channel, 1] += q[row, case] * 2 * a

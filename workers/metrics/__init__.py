@@ -12,6 +12,7 @@ from workers.metrics.loss import LossDisplacement
 from workers.metrics.loss_buckling import LossBuckling
 from workers.metrics.loss_critical import CriticalMembers
 from workers.metrics.loss_stress import LossStress
+from workers.metrics.loss_utilisation import LossUtilisation
 from workers.metrics.metric import Metric as Metric
 from workers.metrics.movement import Displacement, Drift
 from workers.metrics.reaction import Reaction
@@ -41,6 +42,7 @@ METRICS: dict[str, type[Metric]] = {
     "loss_displacement": LossDisplacement,
     "loss_stress": LossStress,
     "loss_buckling": LossBuckling,
+    "loss_utilisation": LossUtilisation,
     "member_count": MemberCount,
     "section_count": SectionCount,
     "support_count": SupportCount,

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import loadpath
+from benchmarks.searching import loadpath_search
 from explorer.errors import InputError
 from tests import models
 from tests.workers.codes.members import IMPERIAL, beam, checked, working
@@ -205,6 +206,34 @@ def test_the_lean_counts_the_columns_in_a_row():
     assert checked(models.grid_frame((3, 2), 4), stability="auto").lean == pytest.approx(
         2 / 3 * (2 / 3) ** 0.5 / 200
     )
+
+
+@pytest.mark.parametrize("stability", ["none", "auto"])
+def test_after_a_loss_it_is_that_of_the_model_without_the_member(stability):
+    document = models.grid_frame((1, 1), 2)
+    lose = list(document["members"])[::5]
+    check = goal(stability=stability) | {"metric": "loss_utilisation", "lose": lose}
+    study = models.study(document, {"s": {"group": "columns", "section": ["box"]}}, {"check": check})
+    without = (
+        document | {"members": {name: member for name, member in document["members"].items() if name != lost}}
+        for lost in lose
+    )
+    columns = {"columns": 2}
+    expected = max(checked(each, stability=stability, parameters=columns).ratio for each in without)
+    assert Evaluator(study.problem).score(study.problem.start).values[1] == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("size", [{"section": {"family": "IPE"}}, {"size": {"tf": {"low": 3, "high": 40}}}])
+def test_a_beam_is_sized_to_its_limit(size):
+    document = beam({"shape": "i", "h": 400, "b": 200, "tw": 6, "tf": 30}, 355, 6000, wz=1.5e8)
+    document["materials"]["steel"]["density"] = 7.85e-9
+    study = models.study(document, {"s": size}, {"check": goal(max=1)})
+    best = min(
+        (score for score in loadpath_search(study, analyses=12).scores if score.feasible),
+        key=lambda score: score.values[0],
+    )
+    lighter = best.x - 1 if "section" in size else best.x * 0.995
+    assert not Evaluator(study.problem).score(lighter).feasible
 
 
 def test_the_slenderness_limit():

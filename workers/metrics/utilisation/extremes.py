@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from workers.arrays import Floats, Ints
-from workers.compiled import sparse_kernel
+from workers.compiled import inner_kernel, outer_kernel
 
 #: The most cross-sections that are checked on a segment: its ends, and the peaks of stress and of two shears.
 STATIONS = 5
@@ -22,17 +22,17 @@ _AT_END = 1e-7
 _NEWTON_STEPS = 6
 
 
-@sparse_kernel
+@inner_kernel
 def _value(c: Floats, xi: float) -> float:
     return float(c[0] + xi * (c[1] + xi * (c[2] + xi * c[3])))
 
 
-@sparse_kernel
+@inner_kernel
 def _slope(c: Floats, xi: float) -> float:
     return float(c[1] + xi * (2 * c[2] + 3 * xi * c[3]))
 
 
-@sparse_kernel
+@inner_kernel
 def _stationary(c1: float, c2: float, c3: float) -> tuple[float, float]:
     """The roots of c1 + 2 c2 ξ + 3 c3 ξ². One that does not exist is NaN or infinite."""
     discriminant = c2 * c2 - 3 * c1 * c3
@@ -42,7 +42,7 @@ def _stationary(c1: float, c2: float, c3: float) -> tuple[float, float]:
     return c1 / q, q / (3 * c3)
 
 
-@sparse_kernel
+@inner_kernel
 def _widen(c: Floats, sign: float, low: float, high: float, out: Floats, places: Floats, part: int) -> None:
     """Widen the greatest and the least in `out` to a cubic's. `places` (2, 2) gets their `part` and ξ."""
     first, second = _stationary(c[1], c[2], c[3])
@@ -56,7 +56,7 @@ def _widen(c: Floats, sign: float, low: float, high: float, out: Floats, places:
                     places[side, 1] = xi
 
 
-@sparse_kernel
+@outer_kernel
 def read_stretches(
     cubics: Floats,
     case: Ints,
@@ -95,7 +95,7 @@ def read_stretches(
                 _widen(moment, part_sign[p], part_span[p, 0], part_span[p, 1], extremes, places[r, kind], p)
 
 
-@sparse_kernel
+@inner_kernel
 def _stress_peak(
     y: Floats, z: Floats, per_y: float, per_z: float, is_round: bool, low: float, high: float
 ) -> float:
@@ -122,7 +122,7 @@ def _stress_peak(
     return best
 
 
-@sparse_kernel
+@outer_kernel
 def read_stations(
     cubics: Floats,
     case: Ints,
@@ -172,9 +172,9 @@ def read_stations(
     return n
 
 
-@sparse_kernel
+@outer_kernel
 def bound_members(cubics: Floats, member: Ints, spans: Floats, lengths: Floats, out: Floats) -> None:
-    """Raise `out` (7, cases, m) to the `ForceBounds` of each member's own segments.
+    """Raise `out` (7, cases, m) to the bounds that `fill_ceilings` takes, on each member's own segments.
 
     A cubic lies within the range of its Bernstein coefficients, and its slope within that of their steps.
     """

@@ -42,7 +42,7 @@ _FEW_MEMBERS = 100
 
 
 class Utilisation(MemberCheck):
-    """The greatest ratio of action to resistance. The pieces are (state, member)."""
+    """The greatest ratio of action to resistance. The pieces are (case, member)."""
 
     code = Option[str](lambda checks: checks.keyword("code", CODES))
     stability = Option(lambda checks: checks.keyword("stability", ("auto", "none")), default="auto")
@@ -83,9 +83,8 @@ class Utilisation(MemberCheck):
         return analysis.once((Survey, self), lambda: self._survey(analysis))
 
     def compute(self, analysis: Analysis) -> Floats:
-        pieces = np.zeros((len(self.states), len(self.members)))
-        pieces[:, self.present(analysis.design)] = self.survey(analysis).everything()
-        return pieces.ravel()
+        firsts = np.flatnonzero(np.diff(self.states, prepend=-1))
+        return np.maximum.reduceat(self._by_state(analysis), firsts).ravel()
 
     def value(self, analysis: Analysis) -> float:
         return self.survey(analysis).greatest()
@@ -102,6 +101,9 @@ class Utilisation(MemberCheck):
     def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
         frame = self.survey(sensitivity.analysis).frame
         case, place = np.divmod(which, len(self.members))
+        if len(self.states) > len(self.goal.cases):
+            is_own = self.states[:, None] == np.array(self.goal.cases)[case]
+            case = np.where(is_own, self._by_state(sensitivity.analysis)[:, place], -1).argmax(axis=0)
         rows = np.flatnonzero(frame.response.present[self.members[place]])
         found = [stage.find(frame, case[rows], self.members[place[rows]]) for stage in STAGES]
         governs = np.argmax([each.ratio for each in found], axis=0)
@@ -114,7 +116,7 @@ class Utilisation(MemberCheck):
 
     def locate(self, analysis: Analysis, which: Ints) -> Locations:
         case, place = np.divmod(which, len(self.members))
-        return Locations(members=self.members[place], cases=self.states[case])
+        return Locations(members=self.members[place], cases=np.array(self.goal.cases)[case])
 
     def demands(self, analysis: Analysis, retained: Ints) -> Demands:
         survey = self.survey(analysis)
@@ -123,6 +125,12 @@ class Utilisation(MemberCheck):
         chosen &= survey.frame.response.present
         chosen[:, :, survey.members] |= survey.leading(self._groups[survey.members])
         return CodeDemands(survey.frame, chosen)
+
+    def _by_state(self, analysis: Analysis) -> Floats:
+        survey = self.survey(analysis)
+        ratios = np.zeros((len(self.states), len(self.members)))
+        ratios[:, np.searchsorted(self.members, survey.members)] = survey.everything()
+        return ratios
 
     def _survey(self, analysis: Analysis) -> Survey:
         if self.stability == "auto":

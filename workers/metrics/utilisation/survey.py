@@ -12,7 +12,7 @@ from workers.metrics.utilisation.governing import STAGES, LoadedFrame, first_gre
 _MANY = 500
 #: The members and cases with the highest ceilings, whose ratios set the level that screens the others.
 _LIKELIEST = 150
-#: Rows of `ForceBounds`: compression, tension, My and Mz.
+#: Rows of the bounds: compression, tension, My and Mz.
 _NORMAL_FORCES = [0, 1, 5, 6]
 
 
@@ -80,7 +80,7 @@ class Survey:
 
     @cached_property
     def _bounds(self) -> Floats:
-        """(7, c, k) as in `ForceBounds`."""
+        """(7, c, k) as in `fill_ceilings`."""
         frame = self.frame
         segments = frame.diagrams.segments
         lengths = frame.response.mesh.structure.lengths
