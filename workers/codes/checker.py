@@ -99,7 +99,7 @@ class Checker:
         return self._apply(self._stretch, members, actions, actions[1], sheets)
 
     def ceilings(self, members: CheckedMembers, bounds: Floats) -> Floats:
-        """(2, cases, k) ratios that neither check exceeds within `bounds`, which are as in `fill_ceilings`."""
+        """(2, cases, k) ratios that neither check exceeds within `bounds`, as in `fill_ceilings`."""
         unit = np.full((len(members.member), len(fields(UnitRatios))), np.nan)
         with np.errstate(all="ignore"):
             for at, steel, is_tie in members.by_profile():
