@@ -50,9 +50,8 @@ constraints:
   sag: {metric: displacement, directions: [uz], cases: [crowd], max: 0.04}
   floor: {metric: deflection, group: floor_beams, cases: [crowd], max: 1/300}
   sway: {metric: displacement, directions: [uy], cases: [wind], max: 0.02}
-  stress: {metric: stress, max: 3.55e8}
-  # Compression over the Euler load, with a margin for imperfections.
-  buckling: {metric: buckling, max: 0.7}
+  # Every member to EN 1993, with second order, in both combinations.
+  steel: {metric: utilisation, code: en1993, max: 1}
 
 # The run ends at the first limit. For a fuller front, carry it on with --analyses 5000 --time-limit 600.
 search: {analyses: 1500, time_limit: 40}

@@ -6,7 +6,7 @@ dimension: 2
 materials:
   S355: {E: 2.1e8, nu: 0.3, density: 7.85, fy: 3.55e5}
 
-# A, B and C are the columns. Displacements are checked at nodes, so each beam has one at midspan.
+# A, B and C are the columns.
 nodes:
   A0: [0, 0]
   B0: [7.5, 0]
@@ -45,22 +45,23 @@ members:
   colA4: {nodes: [A3, A4], type: beam, section: HEB300, material: S355, group: outer_high}
   colB4: {nodes: [B3, B4], type: beam, section: HEB300, material: S355, group: inner_high}
   colC4: {nodes: [C3, C4], type: beam, section: HEB300, material: S355, group: outer_high}
-  beam1a: {nodes: [A1, AB1], type: beam, section: IPE550, material: S355, group: floors}
-  beam1b: {nodes: [AB1, B1], type: beam, section: IPE550, material: S355, group: floors}
-  beam1c: {nodes: [B1, BC1], type: beam, section: IPE550, material: S355, group: floors}
-  beam1d: {nodes: [BC1, C1], type: beam, section: IPE550, material: S355, group: floors}
-  beam2a: {nodes: [A2, AB2], type: beam, section: IPE550, material: S355, group: floors}
-  beam2b: {nodes: [AB2, B2], type: beam, section: IPE550, material: S355, group: floors}
-  beam2c: {nodes: [B2, BC2], type: beam, section: IPE550, material: S355, group: floors}
-  beam2d: {nodes: [BC2, C2], type: beam, section: IPE550, material: S355, group: floors}
-  beam3a: {nodes: [A3, AB3], type: beam, section: IPE550, material: S355, group: floors}
-  beam3b: {nodes: [AB3, B3], type: beam, section: IPE550, material: S355, group: floors}
-  beam3c: {nodes: [B3, BC3], type: beam, section: IPE550, material: S355, group: floors}
-  beam3d: {nodes: [BC3, C3], type: beam, section: IPE550, material: S355, group: floors}
-  beam4a: {nodes: [A4, AB4], type: beam, section: IPE550, material: S355, group: roof}
-  beam4b: {nodes: [AB4, B4], type: beam, section: IPE550, material: S355, group: roof}
-  beam4c: {nodes: [B4, BC4], type: beam, section: IPE550, material: S355, group: roof}
-  beam4d: {nodes: [BC4, C4], type: beam, section: IPE550, material: S355, group: roof}
+  # The slabs, and stays near the columns, hold the beams sideways throughout.
+  beam1a: {nodes: [A1, AB1], type: beam, section: IPE550, material: S355, group: floors, lengths: &held {z: 0, lt: 0}}
+  beam1b: {nodes: [AB1, B1], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam1c: {nodes: [B1, BC1], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam1d: {nodes: [BC1, C1], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam2a: {nodes: [A2, AB2], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam2b: {nodes: [AB2, B2], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam2c: {nodes: [B2, BC2], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam2d: {nodes: [BC2, C2], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam3a: {nodes: [A3, AB3], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam3b: {nodes: [AB3, B3], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam3c: {nodes: [B3, BC3], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam3d: {nodes: [BC3, C3], type: beam, section: IPE550, material: S355, group: floors, lengths: *held}
+  beam4a: {nodes: [A4, AB4], type: beam, section: IPE550, material: S355, group: roof, lengths: *held}
+  beam4b: {nodes: [AB4, B4], type: beam, section: IPE550, material: S355, group: roof, lengths: *held}
+  beam4c: {nodes: [B4, BC4], type: beam, section: IPE550, material: S355, group: roof, lengths: *held}
+  beam4d: {nodes: [BC4, C4], type: beam, section: IPE550, material: S355, group: roof, lengths: *held}
 
 supports: {A0: fixed, B0: fixed, C0: fixed}
 

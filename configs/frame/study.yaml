@@ -1,4 +1,4 @@
-# The lightest frame of rolled sections that is strong and stiff enough.
+# The lightest frame of rolled sections that keeps to EN 1993 and is stiff enough.
 #
 #   loadpath run configs/frame/study.yaml
 format: 1
@@ -17,12 +17,10 @@ objectives:
   mass: {metric: mass, goal: min}
 
 constraints:
-  # Without `cases`, a goal covers the combinations. This is no code check: it leaves a margin.
-  stress: {metric: stress, max: 3.0e5}
-  # About the weak axis, between floors. The slabs hold the beams.
-  buckling: {metric: buckling, group: [outer_low, outer_high, inner_low, inner_high], max: 0.4}
+  # Without `cases`, a goal covers the combinations. The code adds its sway imperfection and second order.
+  steel: {metric: utilisation, code: en1993, max: 1}
   # Storey height / 400 under wind, and span / 360 under live load.
   drift: {metric: drift, group: [outer_low, outer_high], cases: [wind], max: 0.0025}
-  sag: {metric: displacement, directions: [uy], cases: [live], max: 0.0208}
+  sag: {metric: deflection, group: [floors, roof], cases: [live], max: 1/360}
 
 search: {analyses: 300}

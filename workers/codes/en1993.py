@@ -39,6 +39,9 @@ _S460 = 460 * (1 - 1e-9)
 _S700 = 700 * (1 + 1e-9)
 #: An action whose elastic stress is below this share of the greatest has no say in the section's class.
 _MINOR_ACTION = 0.05
+#: No diagram gives a greater C2: C1 is at most 2.7, and the loads' work at most 4/π.
+_MOST_C2 = 3.6
+_WITH_WEBS = (*I_PROFILES, *BOXES, Profile.CHANNEL)
 _ROOT_3 = 3**0.5
 _TINY = 1e-30
 
@@ -253,12 +256,8 @@ class En1993(DesignCode):
         rho = np.maximum(rho_y, rho_z)
         sheet.note("ρ", rho, where=rho > 0)
         lost = [rho, rho, rho]
-        if steel.profile in (*I_PROFILES, *BOXES, Profile.CHANNEL) and rho.any():
-            depth = steel.h - 2 * steel.tf
-            webs = (2 if steel.profile in BOXES else 1) * depth * steel.tw
-            arm = steel.tw / 4 if steel.profile in I_PROFILES else (steel.b - steel.tw) / 2
-            shares = webs / steel.A, webs * depth / 4 / steel.Wpl_y, webs * arm / steel.Wpl_z  # (6.30)
-            lost = [rho_y + (rho_z - rho_y) * np.minimum(share, 1) for share in shares]
+        if steel.profile in _WITH_WEBS and rho.any():
+            lost = [rho_y + (rho_z - rho_y) * share for share in _web_shares(steel)]
         # 6.2.7(5): in a closed or solid section, the torque's shear stress acts on every fibre.
         by_torque = 1.0 if steel.profile in OPEN else np.sqrt(1 - np.minimum(twist, 1) ** 2 + _TINY)
         return [np.maximum((1 - share) * by_torque, LEAST_LEFT) for share in lost]
@@ -278,15 +277,15 @@ class En1993(DesignCode):
 
         left_A, left_y, left_z = self._left_by_shear(steel, forces, sheet)
         n = magnitude(forces.N) / (capacity.A * strength * left_A)
-        ratios = []
+        resistances = []
         for axis, moment, modulus, left in ("y", My, capacity.Wy, left_y), ("z", Mz, capacity.Wz, left_z):
             acts = moment > NEGLIGIBLE * modulus * strength
             resistance = sheet.note(f"Mc,{axis},Rd", modulus * strength, MOMENT, acts)
             sheet.check(f"6.2.5 bending about {axis}", moment / resistance, acts)
             reduced = sheet.note(f"M{axis},V,Rd", resistance * left, MOMENT, acts & (left < 1))
             sheet.check(f"6.2.8 bending about {axis} with shear stress", moment / reduced, acts & (left < 1))
-            ratios.append(reduced)
-        about_y, about_z = ratios
+            resistances.append(reduced)
+        about_y, about_z = resistances
         my = (My + capacity.extra_y) / about_y
         mz = (Mz + capacity.extra_z) / about_z
         sheet.check("6.2.10 axial force with shear stress", n, (left_A < 1) & (n > NEGLIGIBLE))
@@ -568,12 +567,19 @@ class En1993(DesignCode):
             section_pushed=squashed + shift_y * about_y + shift_z * about_z,
             section_y=about_y,
             section_z=about_z,
+            flanges=1 - np.max(_web_shares(steel), axis=0) if steel.profile in _WITH_WEBS else 0.0,
             least=np.where(uncovered, NOT_COVERED, 0),
         )
 
 
-#: No diagram gives a greater C2: C1 is at most 2.7, and the loads' work at most 4/π.
-_MOST_C2 = 3.6
+def _web_shares(steel: Steel) -> list[Numbers]:
+    """The webs' shares of A, Wpl,y (6.30) and Wpl,z."""
+    depth = steel.h - 2 * steel.tf
+    webs = (2 if steel.profile in BOXES else 1) * depth * steel.tw
+    arm = steel.tw / 4 if steel.profile in I_PROFILES else (steel.b - steel.tw) / 2
+    return [
+        np.minimum(webs * share, 1) for share in (1 / steel.A, depth / 4 / steel.Wpl_y, arm / steel.Wpl_z)
+    ]
 
 
 def _within(
