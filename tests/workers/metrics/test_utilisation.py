@@ -229,7 +229,7 @@ def test_a_beam_is_sized_to_its_limit(size):
     document["materials"]["steel"]["density"] = 7.85e-9
     study = models.study(document, {"s": size}, {"check": goal(max=1)})
     best = min(
-        (score for score in loadpath_search(study, analyses=12).scores if score.feasible),
+        (score for score in loadpath_search(study, analyses=30).scores if score.feasible),
         key=lambda score: score.values[0],
     )
     lighter = best.x - 1 if "section" in size else best.x * 0.995
