@@ -25,6 +25,7 @@ PARTS = {
     "layout": "Layouts",
     "factor_updates": "Updating a factor",
     "redundancy": "Redundancy",
+    "losses": "Losses",
     "substructuring": "Substructuring",
     "scaling": "Long runs and large stores",
     "service": "The job service",

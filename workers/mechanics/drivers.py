@@ -74,6 +74,39 @@ class Drivers:
             ), f"it moves the mass at node {self._structure.nodes.ids[entries.col[at] // 6]}"
         return None
 
+    def across(self, members: Ints, nodes: Ints) -> tuple[int, str] | None:
+        """The first of some bars whose own loads act across it at its end among `nodes`, and that load."""
+        if not self._span_loads or not len(members):
+            return None
+        side = (self._structure.members.ends[members, 1] == nodes).astype(np.int64)
+        if (cases := self._cases_across[members, side]).max() < 0:
+            return None
+        at = int((cases >= 0).argmax())
+        return at, f"the load case {self._structure.loads.names[cases[at]]!r} drives that"
+
+    def spares(self, members: Ints, nodes: Ints) -> bool:
+        """Whether some members and nodes have neither a load nor a nodal mass."""
+        structure = self._structure
+        if structure.loads.nodal[:, nodes].any() or structure.nodes.masses[nodes].any():
+            return False
+        return not (self._span_loads and self._span_loads.nodal[:, members].any())
+
+    @cached_property
+    def _cases_across(self) -> Ints:
+        """(m, 2) a load case in which each end of each member gets a force across it, or -1."""
+        table, members = self._table, self._structure.members
+        cases = np.full(members.ends.shape, -1)
+        own = np.flatnonzero(table.member >= 0)
+        entries = sp.coo_array(table.vectors[own])
+        member = table.member[own]
+        ends = np.zeros((len(own), 2, 6))
+        side = (members.ends[member[entries.row], 1] == entries.col // 6).astype(np.int64)
+        ends[entries.row, side, entries.col % 6] = entries.data
+        across = np.linalg.norm(np.cross(ends[:, :, :3], members.axes[member, None, 0]), axis=2)
+        load, side = np.nonzero(across > NEGLIGIBLE * np.abs(ends).sum(axis=(1, 2))[:, None])
+        cases[member[load], side] = table.case[own[load]]
+        return cases
+
     def _toppled(self, movements: Sparse, loads: Sparse, case: Ints, hung: Hanging) -> tuple[int, str] | None:
         """A load along a member does no work on its swing, but only one that pulls keeps it in place."""
         if not len(hung.nodes):

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import splu
 
 from workers.arrays import Floats, Ints, Sparse
 from workers.linalg.products import compact
+from workers.structure import Structure
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,21 @@ class IdleMovements:
     def none(cls, node_count: int, fault: str = "") -> "IdleMovements":
         empty = sp.csr_array((0, 6 * node_count))
         return cls(np.empty(0, np.int64), empty, empty, fault)
+
+    @classmethod
+    def of_bars(cls, structure: Structure, nodes: Ints, chords: Floats) -> "IdleMovements":
+        """The swings of `nodes` (h,) that each hang by one bar, which lies along `chords` (h, 3)."""
+        active, width = structure.active[:3], 6 * len(structure.nodes.ids)
+        along = chords / np.linalg.norm(chords, axis=1, keepdims=True)
+        values, directions = np.linalg.eigh(np.diag(1.0 * active) - along[:, :, None] * along[:, None])
+        bar, across = np.nonzero(values > 0.5)
+        columns = 6 * nodes[bar, None] + np.arange(3)
+        parts = directions[bar, :, across].ravel(), columns.ravel(), 3 * np.arange(len(bar) + 1)
+        nearest = np.abs(np.einsum("hij,hj->hi", structure.nodes.axes[nodes], along)).argmax(axis=1)
+        bar, axis = np.nonzero(active & (np.arange(3) != nearest[:, None]))
+        return cls(
+            6 * nodes[bar] + axis, sp.csr_array(parts, shape=(len(bar), width)), sp.csr_array((0, width))
+        )
 
     def __len__(self) -> int:
         return len(self.held)

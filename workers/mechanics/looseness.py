@@ -62,6 +62,8 @@ class Looseness:
     def movements(self, present: Flags, supported: Flags) -> IdleMovements:
         """The idle movements."""
         hung = self._hanging(present, supported)
+        if (plain := self._of_bars(hung)) is not None:
+            return plain
         translating = np.zeros(len(supported), bool)
         translating[hung.nodes] = True
         blocks = self._null_spaces(present, supported, hung, translating)
@@ -121,6 +123,21 @@ class Looseness:
         # A mass at a single node's idle freedom drops out.
         nodal.data[is_lone[nodal.indices // 6]] = 0
         return not self._drivers.mass_on(self._without_idle_rotations(nodal, present, supported))
+
+    def _of_bars(self, hung: Hanging) -> IdleMovements | None:
+        """The answer without a search, in the usual cases of a truss whose bars come and go."""
+        bars = np.flatnonzero(~self._turns[hung.members])
+        if driven := self._drivers.across(hung.members[bars], hung.nodes[bars]):
+            return IdleMovements.none(len(self._own), self._swing_fault(hung, bars[driven[0]], driven[1]))
+        if self._turns.any():
+            return None
+        if not len(hung.nodes):
+            return self._none
+        active, chords = self._structure.active[:3], self._chords[hung.members]
+        is_simple = (hung.parents == hung.roots).all() and not chords[:, ~active].any()
+        if not is_simple or not self._drivers.spares(hung.members, hung.nodes):
+            return None
+        return IdleMovements.of_bars(self._structure, hung.nodes, chords)
 
     def _anchored(self, supported: Flags) -> Flags:
         return np.asarray((supported & self._structure.active)[:, :3].any(axis=1) | self.is_tied)
@@ -237,10 +254,14 @@ class Looseness:
 
     def _fault(self, movement: Sparse, cause: str, hung: Hanging) -> str:
         sizes = np.abs(movement.toarray()).reshape(-1, 2, 3).max(axis=2)
-        ids = self._structure.nodes.ids
         if sizes[:, 0].max() > NEGLIGIBLE:
-            at = sizes[hung.nodes, 0].argmax()
-            place = f"node {ids[hung.nodes[at]]} hangs loose from node {ids[hung.roots[at]]}"
-            return f"{place} and can swing, and {cause}: brace or support it"
-        place = f"a member at node {ids[sizes[:, 1].argmax()]} can spin about its own axis"
+            return self._swing_fault(hung, int(sizes[hung.nodes, 0].argmax()), cause)
+        place = (
+            f"a member at node {self._structure.nodes.ids[sizes[:, 1].argmax()]} can spin about its own axis"
+        )
         return f"{place}, and {cause}: hold that rotation by a support, or by a joint with fewer releases"
+
+    def _swing_fault(self, hung: Hanging, at: int, cause: str) -> str:
+        ids = self._structure.nodes.ids
+        place = f"node {ids[hung.nodes[at]]} hangs loose from node {ids[hung.roots[at]]}"
+        return f"{place} and can swing, and {cause}: brace or support it"

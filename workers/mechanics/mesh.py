@@ -167,7 +167,8 @@ class Mesh:
 
     def cleared_gauges(self, gauges: Sparse, design: Design, lost: int = -1) -> Sparse:
         """Gauges (w, 6N) on the nodal movements that read nothing of what is idle."""
-        return self.idle_movements(design, lost).cleared_gauges(gauges) @ self._engaged(design, lost)
+        gauges = self.idle_movements(design, lost).cleared_gauges(gauges)
+        return gauges @ self._engaged(design, lost) if lost >= 0 or self.shapes.shape[1] > 1 else gauges
 
     def _engaged(self, design: Design, lost: int) -> Sparse:
         """The projector (6N, 6N) that takes the idle freedoms of single nodes out of a nodal movement."""

@@ -93,7 +93,9 @@ class LossBlocks:
         rows, holds = self.rows.ravel(), self.holds.ravel()
         pulls = scaled_rows(system.rows, np.maximum(rows, 0), np.append(self.solver.weights, 0)[rows])
         if (holds >= 0).any():
-            pulls = pulls - (self.shifts @ system.transposed * self.solver.weights).tocsr() @ system.rows
+            forces = scaled_rows(system.transposed, np.maximum(holds, 0), -1.0 * (holds >= 0))
+            forces.data *= self.solver.weights[forces.indices]
+            pulls = pulls + forces @ system.rows
         return compact(pulls)
 
     @cached_property
@@ -195,20 +197,24 @@ class LossBlocks:
         return np.asarray(np.eye(slots) - self._roots[:, :, None] * flexibility * self._roots[:, None])
 
     def _measure_supports(self) -> None:
-        """Work out the supports' blocks as strain energies, which have no cancellation."""
-        weights = self.solver.weights
-        slots = self.rows.shape[1]
+        """Work out the supports' blocks as strain energies, whose error is the square of the movements'."""
+        solver, slots = self.solver, self.rows.shape[1]
         supports = np.flatnonzero(self.is_support)
-        step = max(1, BLOCK // (slots * len(weights) + 1))
+        step = max(1, BLOCK // (slots * len(solver.weights) + 1))
         for first in range(0, len(supports), step):
             places = supports[first : first + step]
-            exists = self.rows[places] >= 0
-            strains = np.zeros((exists.size, len(weights)))
-            at = np.flatnonzero(exists)
-            for span, _, columns in redundancy.refined_columns(self.solver, self.rows[places][exists]):
-                strains[at[span]] = columns * np.sqrt(weights) / self._roots[places][exists][span, None]
-            strains = strains.reshape(*exists.shape, -1)
-            self._blocks[places] = strains @ strains.mT + ~exists[:, :, None] * np.eye(slots)
+            at = (places[:, None] * slots + np.arange(slots)).ravel()
+            rows, roots = self.rows.flat[at], self._roots.flat[at]
+            pulls = self.pulls[at].toarray()
+            moved = solver.solve(pulls) if solver.noise < _NULL_ERROR else solver.equilibrium(pulls)[0]
+            shifted = np.flatnonzero(self.holds.flat[at] >= 0)
+            moved[shifted, self.holds.flat[at[shifted]]] = 1
+            moved /= np.where(rows >= 0, roots, 1)[:, None]
+            strains = times(solver.system.rows, moved)
+            strains[rows >= 0, rows[rows >= 0]] -= 1 / roots[rows >= 0]
+            strains *= np.sqrt(solver.weights)
+            strains = strains.reshape(len(places), slots, -1)
+            self._blocks[places] = strains @ strains.mT + (self.rows[places] < 0)[:, :, None] * np.eye(slots)
 
     def _refine(self, places: Ints) -> None:
         """Work out some members' blocks to full precision."""
