@@ -94,7 +94,9 @@ class Evaluator:
         if not _collapses(self.problem.goals, values):
             pairs = zip(self.metrics, values.tolist(), strict=True)
             return next(filter(None, (metric.reason(analysis, value) for metric, value in pairs)), None)
-        return "the loss of one member leaves a mechanism"
+        pairs = zip(self.metrics, values.tolist(), strict=True)
+        verdicts = (metric.verdict(analysis) for metric, value in pairs if math.isinf(value))
+        return next(filter(None, (verdict.in_brief(self.problem.structure) for verdict in verdicts)), None)
 
 
 def violation_of(goals: Sequence[Goal], values: Floats) -> float:

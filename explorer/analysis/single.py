@@ -25,7 +25,7 @@ from workers.metrics.stress import Stress
 from workers.modal import EIGENSOLVERS
 from workers.problem import Goal, Problem, Solvers
 from workers.robustness import redundancy
-from workers.robustness.critical import Outcome
+from workers.robustness.critical import LossOutcome
 from workers.structure import FREEDOMS, Property, Structure
 from workers.structure.axes import turned_axes, turned_end_forces
 from workers.warning import CodedWarning
@@ -120,12 +120,14 @@ def results_of(
                 for name, rows in loads.envelopes.items()
             },
             redundancy=np.bincount(mesh.row_member, shares, count).astype(float),
-            critical=outcomes != Outcome.SURVIVES,
+            critical=outcomes != LossOutcome.SURVIVES,
             frequencies=analysis.modes.frequencies if modes else np.empty(0),
             mode_shapes=shapes[..., columns],
             participating_mass=participation[:, : model.dimension],
             eigensolver=analysis.eigensolver,
-            losses={members.ids[at]: Outcome(outcomes[at]).name.lower() for at in np.flatnonzero(outcomes)},
+            losses={
+                members.ids[at]: LossOutcome(outcomes[at]).name.lower() for at in np.flatnonzero(outcomes)
+            },
             utilisation=None,
             buckling=buckling_results(analysis, buckling, columns, worst_only=worst_only),
             _structure=bench.mesh.structure,

@@ -161,11 +161,11 @@ def _envelopes(model: "Model", results: "Results") -> str:
 
 def _critical(results: "Results") -> str:
     """The critical members. Those that leave a mechanism come first, and the others have their reason."""
-    from workers.robustness.critical import Outcome
+    from workers.robustness.critical import LossOutcome
 
     groups = []
-    for outcome in Outcome:
+    for outcome in LossOutcome:
         if names := [name for name, why in results.losses.items() if why == outcome.name.lower()]:
-            reason = "" if outcome is Outcome.MECHANISM else f" (a loss {outcome.words})"
+            reason = "" if outcome is LossOutcome.MECHANISM else f" (a loss {outcome.words})"
             groups.append(f"{', '.join(names[:_NAMED])}{', …' * (len(names) > _NAMED)}{reason}")
     return f"{len(results.losses)}: {'; '.join(groups)}" if groups else "none"

@@ -59,9 +59,9 @@ class Looseness:
         self._turns = np.bincount(table.member, self._turning_rows.any(axis=1), len(ends)) > 0
         self._none = IdleMovements.none(len(self._own))
 
-    def movements(self, present: Flags, supported: Flags) -> IdleMovements:
-        """The idle movements."""
-        hung = self._hanging(present, supported)
+    def movements(self, present: Flags, supported: Flags, firm: Flags | bool = False) -> IdleMovements:
+        """The idle movements. Nodes that are `firm` (N,) have no swing."""
+        hung = hanging(self._ends, present, self._anchored(supported) | firm, self._beam_axes)
         if (plain := self._of_bars(hung)) is not None:
             return plain
         translating = np.zeros(len(supported), bool)
@@ -125,14 +125,14 @@ class Looseness:
         return not self._drivers.mass_on(self._without_idle_rotations(nodal, present, supported))
 
     def _of_bars(self, hung: Hanging) -> IdleMovements | None:
-        """The answer without a search, in the usual cases of a truss whose bars come and go."""
+        """The answer without a search, in the usual cases of members that come and go."""
         bars = np.flatnonzero(~self._turns[hung.members])
         if driven := self._drivers.across(hung.members[bars], hung.nodes[bars]):
             return IdleMovements.none(len(self._own), self._swing_fault(hung, bars[driven[0]], driven[1]))
+        if not len(hung.nodes) and not self._can_spin:
+            return self._none
         if self._turns.any():
             return None
-        if not len(hung.nodes):
-            return self._none
         active, chords = self._structure.active[:3], self._chords[hung.members]
         is_simple = (hung.parents == hung.roots).all() and not chords[:, ~active].any()
         if not is_simple or not self._drivers.spares(hung.members, hung.nodes):
@@ -206,6 +206,13 @@ class Looseness:
         grips = [np.bincount(place, axes[:, i] * axes[:, j], len(nodes)) for i in range(3) for j in range(3)]
         sums = np.column_stack(grips).reshape(-1, 3, 3) + held[:, :, None] * np.eye(3)
         free[nodes, 3:] = was_free & (np.linalg.det(sums) < _GRIPPED)[:, None]
+
+    @cached_property
+    def _can_spin(self) -> bool:
+        """Whether some member can turn with its nodes at rest. In a plane, that takes a release of shear."""
+        table = self._table
+        bends = np.bincount(table.member, self._has_shear, len(self._ends)) > 0
+        return bool((self._turns & ~bends).any() or (self._turns.any() and not self._structure.is_plane))
 
     @cached_property
     def _has_shear(self) -> Flags:

@@ -12,7 +12,7 @@ from workers.metrics.damaged import Damaged, damage_bench
 from workers.metrics.loss_metric import LossMetric, blocks_of
 from workers.metrics.metric import Count
 from workers.reanalysis.statics import LINEAR
-from workers.robustness.critical import Outcome, Verdict
+from workers.robustness.critical import LossOutcome, Verdict
 from workers.robustness.loss import Losses
 
 
@@ -49,11 +49,11 @@ class CriticalMembers(LossMetric, Count):
         cases = tuple(case for case in self._cases.cases.tolist() if loads.second_order[case])
         bench = damage_bench(analysis.drawn, self.losable, cases)
         outcomes = verdict.outcomes.copy()
-        for place in np.flatnonzero(outcomes == Outcome.SURVIVES).tolist():
+        for place in np.flatnonzero(outcomes == LossOutcome.SURVIVES).tolist():
             try:
                 Damaged(analysis, bench, int(verdict.lost[place])).analysis.response  # noqa: B018
             except Mechanism as error:
-                outcomes[place] = Outcome.of(error)
+                outcomes[place] = LossOutcome.of(error)
         return Verdict(verdict.lost, outcomes)
 
     @cached_property

@@ -19,7 +19,7 @@ from workers.problem.forms import Check, Checks, Entries
 from workers.problem.views import ModelView
 from workers.reanalysis.statics import LINEAR
 from workers.robustness.blocks import LossBlocks
-from workers.robustness.critical import Outcome, Verdict, left_limp, outcomes_by_geometry
+from workers.robustness.critical import LossOutcome, Verdict, left_limp, outcomes_by_geometry
 from workers.robustness.loss import Losses
 from workers.robustness.lost import can_lose
 from workers.robustness.slack import outcomes_when_slack
@@ -115,11 +115,13 @@ class LossMetric(Metric):
         key = outcomes_by_geometry, blocks, self.loads_stay
         outcomes = analysis.once(key, lambda: outcomes_by_geometry(blocks, loads_stay=self.loads_stay)).copy()
         if self.structure.loads.names:
-            is_limp = left_limp(blocks, outcomes == Outcome.SURVIVES, lambda: self.linear_losses(analysis))
-            outcomes[is_limp] = Outcome.NO_STIFFNESS
+            is_limp = left_limp(
+                blocks, outcomes == LossOutcome.SURVIVES, lambda: self.linear_losses(analysis)
+            )
+            outcomes[is_limp] = LossOutcome.NO_STIFFNESS
             if self.structure.members.acts.any():
                 losses, cases = self.linear_losses(analysis)
-                outcomes += outcomes_when_slack(losses, outcomes == Outcome.SURVIVES, cases)
+                outcomes += outcomes_when_slack(losses, outcomes == LossOutcome.SURVIVES, cases)
         return Verdict(blocks.lost, outcomes)
 
 

@@ -14,7 +14,7 @@ from workers.metrics.loss_metric import InnerAfterLoss
 from workers.metrics.member_check import Demands, MemberCheck
 from workers.metrics.metric import Locations, Metric
 from workers.problem.variables import Candidates
-from workers.robustness.critical import Outcome, Verdict
+from workers.robustness.critical import LossOutcome, Verdict
 from workers.sensitivity import Sensitivity
 
 #: Beyond this many pieces, each loss and case keeps only its worst.
@@ -138,7 +138,7 @@ class ReanalysedLoss(InnerAfterLoss):
             try:
                 values = inner.pieces(damaged.analysis).reshape(self.shape[1], -1)
             except Mechanism as error:
-                outcomes[place] = Outcome.of(error)
+                outcomes[place] = LossOutcome.of(error)
                 continue
             pieces[np.searchsorted(self.losable, lost)] = self.kept(values)
             members = inner.locate(damaged.analysis, np.arange(values.shape[1])).members

@@ -27,23 +27,25 @@ class Assembly:
     table: RowTable
     is_free: Flags  #: (N, 6)
     rows: Sparse  #: (q, 6N) A on all coordinates
+    #: (N,) the nodes that do not swing in the structure itself. A change that lets one swing is a mechanism.
+    firm: Flags
 
     @classmethod
     def of(cls, structure: Structure) -> "Assembly":
         """The assembly of the structure's own members and springs."""
         transformation = Transformation(structure, structure.nodes.supports, structure.nodes.supports)
         table = RowTable.of_members(structure) + RowTable.of_springs(structure)
-        is_free = _free(structure, transformation, table)
-        return cls(structure, transformation, table, is_free, compact(_rows(transformation, table)))
+        is_free, firm = _free(structure, transformation, table, False)
+        return cls(structure, transformation, table, is_free, compact(_rows(transformation, table)), firm)
 
     def changed(self, removed: Flags, added: RowTable) -> "Assembly":
         """The assembly after a change. The rows that stay keep their order, and the new ones follow."""
         table = self.table[~removed] + added
-        is_free = _free(self.structure, self.transformation, table)
+        is_free, _ = _free(self.structure, self.transformation, table, self.firm)
         rows = sp.vstack(
             [self.rows[np.flatnonzero(~removed)], _rows(self.transformation, added)], format="csr"
         )
-        return Assembly(self.structure, self.transformation, table, is_free, compact(rows))
+        return Assembly(self.structure, self.transformation, table, is_free, compact(rows), self.firm)
 
     @cached_property
     def free(self) -> Ints:
@@ -82,8 +84,10 @@ class Assembly:
         )
 
 
-def _free(structure: Structure, transformation: Transformation, table: RowTable) -> Flags:
-    """The coordinates (N, 6) that are neither fixed nor idle."""
+def _free(
+    structure: Structure, transformation: Transformation, table: RowTable, firm: Flags | bool
+) -> tuple[Flags, Flags]:
+    """The coordinates (N, 6) that are neither fixed nor idle, and the nodes (N,) that do not swing."""
     table = table[table.member >= 0]
     _, first, member = np.unique(table.member, return_index=True, return_inverse=True)
     table, ends = replace(table, member=member), table.ends[first]
@@ -93,8 +97,11 @@ def _free(structure: Structure, transformation: Transformation, table: RowTable)
     present = np.ones(len(ends), bool)
     held = joints.idle(np.arange(len(supports)), supports > 0, present).held
     looseness = Looseness(structure, ends, table, transformation, joints, Drivers(structure, None))
-    held.flat[looseness.movements(present, supports > 0).held] = True
-    return np.asarray(transformation.independent & ~np.isinf(supports) & ~held)
+    movements = looseness.movements(present, supports > 0, firm)
+    held.flat[movements.held] = True
+    moved = movements.swings.indices
+    swings = np.isin(np.arange(len(supports)), moved[moved % 6 < 3] // 6)
+    return transformation.independent & ~np.isinf(supports) & ~held, ~swings
 
 
 def _rows(transformation: Transformation, table: RowTable) -> Sparse:

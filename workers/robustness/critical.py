@@ -30,7 +30,7 @@ _LEVERAGE = 20
 _NAMED = 5
 
 
-class Outcome(IntEnum):
+class LossOutcome(IntEnum):
     """What a loss leads to. Any but the first makes it critical."""
 
     SURVIVES = 0
@@ -40,7 +40,7 @@ class Outcome(IntEnum):
     NO_EQUILIBRIUM = 4
 
     @classmethod
-    def of(cls, failure: Mechanism) -> "Outcome":
+    def of(cls, failure: Mechanism) -> "LossOutcome":
         """The outcome of a loss whose analysis ends in this way."""
         return cls.NO_EQUILIBRIUM if isinstance(failure, Collapse) else cls.MECHANISM
 
@@ -61,21 +61,28 @@ class Verdict:
     """What k losses lead to."""
 
     lost: Ints  #: (k,) their numbers
-    outcomes: Ints  #: (k,) of `Outcome`
+    outcomes: Ints  #: (k,) of `LossOutcome`
 
     @property
     def critical(self) -> Ints:
-        return self.lost[self.outcomes != Outcome.SURVIVES]
+        return self.lost[self.outcomes != LossOutcome.SURVIVES]
 
     @property
     def is_final(self) -> bool:
         """Whether some loss is critical whatever the sizes of the members."""
-        return bool(np.isin(self.outcomes, (Outcome.MECHANISM, Outcome.DROPS_LOAD)).any())
+        return bool(np.isin(self.outcomes, (LossOutcome.MECHANISM, LossOutcome.DROPS_LOAD)).any())
+
+    def in_brief(self, structure: Structure) -> str:
+        """What the first critical loss leads to, without its name; empty if there is none."""
+        for at in np.flatnonzero(self.outcomes)[:1].tolist():
+            kind = "member" if self.lost[at] < len(structure.members.ids) else "support"
+            return f"the loss of one {kind} {LossOutcome(self.outcomes[at]).words}"
+        return ""
 
     def said(self, structure: Structure) -> str:
         """The critical losses in the user's words, such as "the loss of a, b leaves a mechanism"."""
         clauses = []
-        for outcome in list(Outcome)[1:]:
+        for outcome in list(LossOutcome)[1:]:
             if len(lost := self.lost[self.outcomes == outcome]):
                 names = ", ".join(loss_name(structure, number) for number in lost[:_NAMED].tolist())
                 more = f" and {len(lost) - _NAMED:,} more" if len(lost) > _NAMED else ""
@@ -84,9 +91,9 @@ class Verdict:
 
 
 def outcomes_by_geometry(blocks: LossBlocks, *, loads_stay: bool = False) -> Ints:
-    """The `Outcome` of each loss (k,), as far as it does not depend on the size of the loads."""
+    """The `LossOutcome` of each loss (k,), as far as it does not depend on the size of the loads."""
     mesh, design = blocks.mesh, blocks.variant.design
-    outcomes = np.where(blocks.is_singular, Outcome.MECHANISM, Outcome.SURVIVES)
+    outcomes = np.where(blocks.is_singular, LossOutcome.MECHANISM, LossOutcome.SURVIVES)
     is_loaded = _is_loaded(blocks)
     singular = np.flatnonzero(blocks.is_singular)
     if len(members := singular[~blocks.is_support[singular]]):
@@ -103,11 +110,11 @@ def outcomes_by_geometry(blocks: LossBlocks, *, loads_stay: bool = False) -> Int
             after = coordinates.reshape(-1, 6), *mesh.remaining(design, lost)
             if mesh.looseness.is_idle(*after):
                 drops = is_loaded[place] and not mesh.looseness.is_idle(*after, lost, moments=loads_stay)
-                outcomes[place] = Outcome.DROPS_LOAD if drops else Outcome.SURVIVES
+                outcomes[place] = LossOutcome.DROPS_LOAD if drops else LossOutcome.SURVIVES
 
-    if len(loaded := np.flatnonzero(is_loaded & (outcomes == Outcome.SURVIVES))):
+    if len(loaded := np.flatnonzero(is_loaded & (outcomes == LossOutcome.SURVIVES))):
         drops = _stands_alone(blocks, blocks.lost[loaded]) | (not loads_stay and _is_one_load(blocks))
-        outcomes[loaded[drops]] = Outcome.DROPS_LOAD
+        outcomes[loaded[drops]] = LossOutcome.DROPS_LOAD
     return outcomes
 
 

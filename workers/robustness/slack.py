@@ -15,7 +15,7 @@ from workers.linalg.complementarity import Complementarity, NoSolution
 from workers.linalg.products import times
 from workers.reanalysis.one_way import OneWayRows
 from workers.reanalysis.solver import BLOCK
-from workers.robustness.critical import Outcome, extent
+from workers.robustness.critical import LossOutcome, extent
 from workers.robustness.loss import Losses
 
 #: An eigenvalue of R below this is zero: the one-way members could all go slack in that pattern.
@@ -27,8 +27,8 @@ _ROUND_OFF = 1e-9
 
 
 def outcomes_when_slack(losses: Losses, among: Flags, cases: Ints) -> Ints:
-    """The `Outcome` (k,) of the losses `among` some. `losses` are those with every member acting."""
-    outcomes = np.full(len(among), Outcome.SURVIVES.value)
+    """The `LossOutcome` (k,) of the losses `among` some. `losses` are those with every member acting."""
+    outcomes = np.full(len(among), LossOutcome.SURVIVES.value)
     one_way = losses.blocks.mesh.part(OneWayRows)
     is_there = losses.blocks.solver.weights[one_way.rows] > 0
     if is_there.any() and len(places := np.flatnonzero(among)):
@@ -68,7 +68,7 @@ class _UnitGaps:
         rounding = _ROUND_OFF * np.abs(self._before).max(axis=1, keepdims=True)
         is_doubtful |= (np.abs(changes @ self._patterns[:, ~is_stiff]) > rounding).any(axis=(1, 2))
 
-        outcomes = np.full(len(places), Outcome.SURVIVES.value)
+        outcomes = np.full(len(places), LossOutcome.SURVIVES.value)
         widest = extent(blocks) * np.abs(self._roots)
         for at in np.flatnonzero(is_doubtful).tolist():
             if (left := ~np.isin(self._rows, blocks.rows[places[at]])).any():
@@ -89,11 +89,11 @@ class _UnitGaps:
         return changes.reshape(len(places), len(cases), -1)
 
 
-def _outcome(redundancy: Floats, forces: Floats, widest: Floats) -> Outcome:
+def _outcome(redundancy: Floats, forces: Floats, widest: Floats) -> LossOutcome:
     values, patterns = np.linalg.eigh(redundancy)
     problem = Complementarity((patterns * np.where(values > _FREE, values, 0)) @ patterns.T)
     try:
         gaps = np.array([problem.solve(case) for case in forces])
     except NoSolution:
-        return Outcome.NO_EQUILIBRIUM
-    return Outcome.NO_STIFFNESS if (gaps > widest).any() else Outcome.SURVIVES
+        return LossOutcome.NO_EQUILIBRIUM
+    return LossOutcome.NO_STIFFNESS if (gaps > widest).any() else LossOutcome.SURVIVES

@@ -108,6 +108,7 @@ def bracket(tip, kind="truss", **loads):
 def test_a_member_that_hangs_loose_changes_nothing(kind):
     document = bracket([5, 1], kind)
     found = results(document, 2)
+    assert RedundancyMatrix(model_from_document(document)).indeterminacy == found.indeterminacy == 0
     del document["members"]["m2"]
     expected = results(document, 2)
     moved = found.cases["dead"].displacements[:, :2]

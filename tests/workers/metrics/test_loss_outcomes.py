@@ -167,6 +167,15 @@ def test_a_load_with_nothing_to_carry_it_makes_its_member_critical(document, dro
     assert np.isinf(stress) == bool(dropping)
 
 
+def test_the_score_says_why_it_is_infinite():
+    document = beams([[0, 0], [8, 0]], {0: "pinned", 1: ["uy"]}, ["m0"])
+    goals = {"lost": {"metric": "loss_stress", "lose": {"supports": ["1"]}}}
+    problem = models.study(document, {"size": {"section": ["box"]}}, goals).problem
+    score = Evaluator(problem).score(problem.start)
+    assert score.reason == "the loss of one support leaves a mechanism"
+    assert "without the support at '1'" in score.warnings[0]
+
+
 def test_loads_that_stay_go_to_the_end_nodes():
     document = beams(*PORTAL, ["m1"], self_weight=True)
     (stress,) = values(document, {"metric": "loss_stress", "lose": ["m1"], "member_loads": "stay"})
