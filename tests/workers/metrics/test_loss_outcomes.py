@@ -173,7 +173,7 @@ def test_the_score_says_why_it_is_infinite():
     problem = models.study(document, {"size": {"section": ["box"]}}, goals).problem
     score = Evaluator(problem).score(problem.start)
     assert score.reason == "the loss of one support leaves a mechanism"
-    assert "without the support at '1'" in score.warnings[0]
+    assert "the support at 1" in score.warnings[0]
 
 
 def test_loads_that_stay_go_to_the_end_nodes():

@@ -148,6 +148,7 @@ def test_any_start_soon_leads_to_a_design_as_light_as_the_auto_select_loops(buil
         {"metric": "compliance", "max": 25},
         {"metric": "loss_stress", "max": 3e7, "lose": [f"m{i}" for i in range(30, 50)]},
         {"metric": "loss_displacement", "max": 1.3e-3, "lose": [f"m{i}" for i in range(30, 50)]},
+        {"metric": "loss_buckling", "max": 0.05, "lose": [f"m{i}" for i in range(30, 50)]},
         {"metric": "redundancy_min", "min": 0.3, "members": [f"m{i}" for i in range(30, 50, 3)]},
     ],
     ids=lambda limit: limit["metric"],
