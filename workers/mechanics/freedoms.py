@@ -45,7 +45,7 @@ class Freedoms:
         #: (N, 6) the coordinates that such differing movements keep to
         self.loose = np.zeros(softest.shape, bool)
         if scope.optional.any() or ((softest > 0) != (stiffest > 0)).any():
-            self.loose = looseness.reach(present, softest > 0)
+            self.loose = looseness.reach(present, softest > 0) | may_idle
             idle &= ~self.loose
             may_idle |= self.loose
         if not self.loose.any():

@@ -207,3 +207,14 @@ def test_a_loss_that_leaves_a_spin_is_the_model_without_that_member():
 
     document["load_cases"]["twist"] = {"nodal": {"1": [0, 0, 0, 0, 0, 5.0]}}
     assert results(document).losses["m3"] == "mechanism"
+
+
+def test_a_bar_is_left_hanging_where_every_bar_at_its_node_may_go():
+    document = bracket([5, 1])
+    document["members"]["m3"] = models.member(0, 3, "truss")
+    variables = {name: {"members": [name], "optional": True} for name in ("m2", "m3")}
+    evaluator = Evaluator(models.study(document, variables, {"moved": {"metric": "displacement"}}).problem)
+    moved = [evaluator.score(np.array(x)).values[1] for x in ([0.0, 0.0], [0.0, 1.0], [1.0, 0.0])]
+    assert moved == pytest.approx(
+        [np.linalg.norm(results(bracket([5, 1])).cases["dead"].displacements[2])] * 3
+    )
