@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from workers.arrays import Floats
-from workers.compiled import inner_kernel, outer_kernel
+from workers.inner_kernels import inner_kernel, outer_kernel
 
 #: What is left of a resistance that other actions have used up, so that every ratio stays finite.
 LEAST_LEFT = 0.01

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints, Sparse
-from workers.compiled import outer_kernel
+from workers.inner_kernels import outer_kernel
 from workers.linalg.polynomials import cubic_remainders
 from workers.mechanics.functionals import Functionals, sparse_rows
 from workers.mechanics.legendre import TERMS

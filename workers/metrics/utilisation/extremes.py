@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from workers.arrays import Floats, Ints
-from workers.compiled import inner_kernel, outer_kernel
+from workers.inner_kernels import inner_kernel, outer_kernel
 
 #: The most cross-sections that are checked on a segment: its ends, and the peaks of stress and of two shears.
 STATIONS = 5
