@@ -1,4 +1,4 @@
-"""From a formula's text to a `ParsedFormula`, by recursive descent. Only what is listed here is understood."""
+"""From a formula's text to its steps, by recursive descent. Only what is listed here is understood."""
 
 import difflib
 import math
