@@ -118,7 +118,7 @@ class Drivers:
         parts = outwards.ravel(), np.arange(len(columns)) // 3, np.arange(len(columns) + 1)
         along = sp.csr_array(parts, shape=(len(columns), len(outwards)))
         pulls = forces @ along
-        reverses = (self._structure.loads.factors < 0).any(axis=0)[case]
+        reverses = (self._structure.loads.factors[:, case] < 0).any(axis=0)
         pushes = sp.diags_array(reverses * 1.0) @ (abs(pulls) + pulls) - pulls
         pushes = sp.csr_array(pushes > NEGLIGIBLE * (abs(forces) @ abs(along)))
         swings = (abs(movements[:, columns]) > NEGLIGIBLE) @ sp.csr_array((np.ones(len(columns)), *parts[1:]))

@@ -53,8 +53,8 @@ class Looseness:
         self._drivers = drivers
         self._own = transformation.independent & ~transformation.tied & structure.active
         #: (N,) whether a node moves with others other than through members
-        self.is_tied = transformation.tied.any(axis=1)
-        self._turning_rows = table.vectors[:, :, 3:].any(axis=2)
+        self.is_tied = np.asarray(transformation.tied.any(axis=1))
+        self._turning_rows = np.asarray(table.vectors[:, :, 3:].any(axis=2))
         #: (m,) whether a member resists some rotation of its ends
         self._turns = np.bincount(table.member, self._turning_rows.any(axis=1), len(ends)) > 0
         self._none = IdleMovements.none(len(self._own))
@@ -192,7 +192,7 @@ class Looseness:
         It spares nearly all of a structure the search.
         """
         table = self._table
-        turning = self._turning_rows & free[:, 3:].any(axis=1)[table.ends] & present[table.member, None]
+        turning = self._turning_rows & free[table.ends, 3:].any(axis=2) & present[table.member, None]
         nodes = np.unique(table.ends[turning])
         held = self._own[nodes, 3:] <= supported[nodes, 3:]
         was_free = free[nodes, 3:]

@@ -47,7 +47,7 @@ class Mass:
         structure = mesh.structure
         member, directions, orders, ends = _member_rows(mesh)
         nodal = mesh.nodal_rows(member, ends)
-        twists = ~directions.any(axis=1)
+        twists = np.asarray(~directions.any(axis=1))
         point = np.flatnonzero(structure.nodes.masses)
         identity = sp.eye_array(nodal.shape[1], format="csr")
         #: (rows, 6N) and (rows, n)

@@ -116,7 +116,8 @@ class PseudoLoads:
         """The entries (s, entries) in s linear states, each with its load patterns, deformations and loss."""
         rates, loads = self._row_rates, self._load_rates
         forces = mix @ rates.clamping - rates.stiffness * d.take(rates.row, axis=1)
-        return np.hstack([forces, mix[:, loads.pattern] * loads.amplitude]) * (self._member != lost[:, None])
+        values = np.hstack([forces, mix[:, loads.pattern] * loads.amplitude])
+        return np.asarray(values * (self._member != lost[:, None]))
 
     @cached_property
     def sums(self) -> Sparse:

@@ -93,7 +93,7 @@ class LossBlocks:
         rows, holds = self.rows.ravel(), self.holds.ravel()
         pulls = scaled_rows(system.rows, np.maximum(rows, 0), np.append(self.solver.weights, 0)[rows])
         if (holds >= 0).any():
-            forces = scaled_rows(system.transposed, np.maximum(holds, 0), -1.0 * (holds >= 0))
+            forces = scaled_rows(system.transposed, np.maximum(holds, 0), np.where(holds >= 0, -1.0, 0.0))
             forces.data *= self.solver.weights[forces.indices]
             pulls = pulls + forces @ system.rows
         return compact(pulls)

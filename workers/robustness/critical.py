@@ -65,7 +65,7 @@ class Verdict:
 
     @property
     def critical(self) -> Ints:
-        return self.lost[self.outcomes != LossOutcome.SURVIVES]
+        return np.asarray(self.lost[self.outcomes != LossOutcome.SURVIVES])
 
     @property
     def is_final(self) -> bool:
