@@ -21,6 +21,7 @@ from explorer.cluster.executor import Load
 from explorer.run.clock import Clock
 from explorer.run.history import read_history
 from explorer.run.inheritance import Inheritance
+from explorer.search import History
 from explorer.store.rows import Row
 from explorer.store.writer import open_writer
 from explorer.study import Study
@@ -47,14 +48,24 @@ def table(studies: dict[str, Study], seconds: float, limits: list[str] | None = 
             source = _stored(
                 study, loadpath_search(study, seconds=seconds, time_limit=math.inf), Path(scratch)
             )
+            _opened(study, source)  # loads the libraries that a store needs
             for limit in limits or study.document["constraints"]:
                 rows.append([name, limit, *_race(_tightened(study, limit), source, seconds)])
     return Table(
         f"After tightening a limit by {TIGHTER:.0%}".replace("%", " %"),
         f"The first study and a fresh run of the tighter one each get {seconds:g} s of CPU time in one "
-        f"process. The times are those to come within {100 * NEAR:g} % of the fresh run's last mass. That of "
-        "`--from` includes taking the first store over.",
-        ["Structure", "Limit", "Fresh: mass", "Fresh: seconds", "`--from`: seconds", "Over the fresh run's"],
+        f"process. The times are those to come within {100 * NEAR:g} % of the fresh run's last mass. Both "
+        "include making the store, and that of `--from` taking the first one over.",
+        [
+            "Structure",
+            "Limit",
+            "Mass",
+            "Fresh: analyses",
+            "Seconds",
+            "`--from`: analyses",
+            "Seconds",
+            "Ratio",
+        ],
         rows,
     )
 
@@ -66,19 +77,26 @@ def _race(study: Study, source: Path, seconds: float) -> list[str | float]:
     def has_arrived(score: Score) -> bool:
         return score.feasible and score.values[0] <= (1 + NEAR) * least
 
-    needed = next(at for at, score in zip(fresh.seconds, fresh.scores, strict=True) if has_arrived(score))
-    began = time.process_time()
+    count = next(at for at, score in enumerate(fresh.scores, 1) if has_arrived(score))
+    needed = _opened(study, None)[1] + fresh.seconds[count - 1]
+    history, taken = _opened(study, source)
+    analyses = 0
+    is_near = history.values[:, 0] <= (1 + NEAR) * least
+    if not (is_near & (history.violation <= FEASIBILITY_TOLERANCE)).any():
+        warm = loadpath_search(study, has_arrived, seconds, history, time_limit=math.inf)
+        taken += warm.seconds[-1] if has_arrived(warm.scores[-1]) else math.inf
+        analyses = len(warm.scores)
+    return [f"{least:,.1f}", count, needed, analyses, taken, ratio(taken / needed, at_most=0.333)]
+
+
+def _opened(study: Study, source: Path | None) -> tuple[History, float]:
+    """What a new store holds when its search begins, and the CPU time up to then."""
     with tempfile.TemporaryDirectory() as scratch:
+        began = time.process_time()
         inheritance = Inheritance(study, Path(scratch), source)
         with open_writer(Path(scratch), study) as writer:
             inheritance.take_over(writer, Clock(None, None, Load()))
-            history = read_history(writer.folder, study.problem)
-    taken = time.process_time() - began
-    at_once = (history.violation <= FEASIBILITY_TOLERANCE) & (history.values[:, 0] <= (1 + NEAR) * least)
-    if not at_once.any():
-        warm = loadpath_search(study, has_arrived, seconds, history, time_limit=math.inf)
-        taken += warm.seconds[-1] if has_arrived(warm.scores[-1]) else math.inf
-    return [f"{least:,.1f}", needed, taken, ratio(taken / needed, at_most=0.333)]
+            return read_history(writer.folder, study.problem), time.process_time() - began
 
 
 def _tightened(study: Study, limit: str) -> Study:

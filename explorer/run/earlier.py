@@ -15,9 +15,10 @@ from explorer.store.layout import CHECKED, MANIFEST, MODEL, STUDY, Folder
 from explorer.store.revision import CURRENT, Revision
 from explorer.store.rows import INHERITED, Row, design_vectors, goal_values, in_batches
 from explorer.store.scan import Scan
-from explorer.study import Study, load_study
+from explorer.study import Study
 from explorer.study.correspondence import Correspondence
 from explorer.study.design_tables import read_nearest_designs
+from explorer.study.loading import study_beside
 from explorer.wording import counted
 from workers.arrays import Floats
 from workers.evaluator import violation_of
@@ -169,7 +170,7 @@ def _stored_study(path: Path, beside: Study) -> Study:
     store, folder = Store(path), Folder(path)
     if folder.read_json(MODEL) != beside.model.document:
         return store.study
-    return load_study(folder.read_json(STUDY), beside.model)
+    return study_beside(beside, folder.read_json(STUDY), str(path / STUDY))
 
 
 def open_earlier(path: Path, study: Study) -> EarlierStore | EarlierTable:

@@ -1,7 +1,7 @@
 """From a study's file or mapping to a `Study`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from os import PathLike
 from os.path import lexists
@@ -27,10 +27,11 @@ from explorer.study.schema import clean_study, declarations, search
 from explorer.study.studied_model import StudiedModel
 from explorer.study.study import Study
 from explorer.study.support_axes import check_support_range
-from workers.problem import Problem, Role, Solvers, Variable
+from workers.problem import Goal, Problem, Role, Solvers, Variable
 from workers.problem.variables import Declaration
 from workers.structure import Structure
 
+_GOAL_TABLES = "objectives", "constraints"
 _STUDY_KEYS = ("model", "shells_as_panels", "candidates", "variables", "objectives", "constraints", "search")
 
 
@@ -128,19 +129,37 @@ def _build(found: Document, model: Model) -> Study:
             keys, structure = _variables(document["variables"], studied)
         variables = tuple(keys)
         columns: list[tuple[str, Keys]] = [(one.name, ("variables", key)) for one, key in keys.items()]
-        goals = []
-        for table in ("objectives", "constraints"):
-            for name, entries in document.get(table, {}).items():
-                with within(table, name):
-                    goals.append(build_goal(name, entries, studied, variables))
-                columns.append((name, (table, name)))
+        goals = _goals(document, studied, variables)
+        columns += [(name, (table, name)) for table in _GOAL_TABLES for name in document.get(table, ())]
         check_names(columns)
-        problem = Problem(structure, variables, tuple(goals))
+        problem = Problem(structure, variables, goals)
         check_support_range(problem)
         with within("search"):
             settings = _settings(SearchSettings(), document.get("search", {}), problem)
     warnings = study_warnings(found, model, problem)
     return Study(model, problem, settings, document, found.source, warnings)
+
+
+def _goals(document: Entries, model: StudiedModel, variables: Sequence[Variable]) -> tuple[Goal, ...]:
+    goals = []
+    for table in _GOAL_TABLES:
+        for name, entries in document.get(table, {}).items():
+            with within(table, name):
+                goals.append(build_goal(name, entries, model, variables))
+    return tuple(goals)
+
+
+def study_beside(study: Study, data: object, source: str) -> Study:
+    """Another study of the same model. If its variables are the same too, they are not built again."""
+    found = Document(data, source)
+    with found.blamed():
+        document = clean_study(_split(data)[1], study.model.dimension)
+        if list(document["variables"].items()) == list(study.document["variables"].items()):
+            goals = _goals(document, StudiedModel(study.model), study.problem.variables)
+            problem = replace(study.problem, goals=goals)
+            settings = _settings(SearchSettings(), document.get("search", {}), problem)
+            return Study(study.model, problem, settings, document, source)
+    return _build(found, study.model)
 
 
 def with_search(study: Study, **given: object) -> Study:

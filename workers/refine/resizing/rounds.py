@@ -13,8 +13,9 @@ from workers.refine.trail import Iterate, Trail
 
 #: The first sizing: to a feasible design within a few tenths of a per cent of where the steps lead.
 _QUICK = Effort(steps=40, tolerance=7e-3)
-#: A design of an earlier study gets the closing steps alone, unless they cost more than this share of it.
-_ONLY_CLOSING, _FAR_FROM_SEED = Effort(steps=0, tolerance=0.0), 0.05
+#: A design of an earlier study gets a few short steps, which keep what its own refinement found. If they
+#: change its objectives by more than this share, it was far from this study's optimum after all.
+_SHORT, _FAR_FROM_SEED = Effort(steps=8, tolerance=2e-3, move_limit=0.2), 0.1
 #: Later runs follow the redistribution of forces. Their move limits, and for listed sizes their
 #: temperatures, are drawn between these, evenly in the logarithm.
 _STEPS, _TOLERANCE = 30, 2e-6
@@ -58,10 +59,9 @@ class WholeSizing:
 
     def nearby(self, iterate: Iterate) -> Iterate:
         """A design that has been sized for slightly other limits, brought to these with few changes."""
-        found = self._schedule.run(iterate, _ONLY_CLOSING)
-        if not found.score.feasible or self._trail.gain(iterate, found) < -_FAR_FROM_SEED:
-            found = self._trail.better(self._scalarisation, found, self.quickly(iterate))
-        return found
+        found = self._schedule.run(iterate, _SHORT)
+        is_near = found.score.feasible and abs(self._trail.gain(iterate, found)) < _FAR_FROM_SEED
+        return found if is_near else self.quickly(found)
 
     def thoroughly(self, iterate: Iterate) -> Iterate:
         """One round of iterated local search from a design that has been sized. Gives the better of the two.
