@@ -61,7 +61,7 @@ class WholeSizing:
         """A design that has been sized for slightly other limits, brought to these with few changes."""
         found = self._schedule.run(iterate, _SHORT)
         is_near = found.score.feasible and abs(self._trail.gain(iterate, found)) < _FAR_FROM_SEED
-        return found if is_near else self.quickly(found)
+        return self._locally(found) if is_near else self.quickly(found)
 
     def thoroughly(self, iterate: Iterate) -> Iterate:
         """One round of iterated local search from a design that has been sized. Gives the better of the two.
@@ -73,6 +73,10 @@ class WholeSizing:
         effort = Effort(_STEPS, _TOLERANCE, move_limit, temperature, redistributes=True)
         found = self._schedule.run(iterate, effort)
         if self._trail.gain(iterate, found) < _STILL_FAR:
-            for search in self._searches:
-                found = search.run(self._schedule.limits(found), found)
+            found = self._locally(found)
         return self._trail.better(self._scalarisation, iterate, found)
+
+    def _locally(self, iterate: Iterate) -> Iterate:
+        for search in self._searches:
+            iterate = search.run(self._schedule.limits(iterate), iterate)
+        return iterate
