@@ -11,7 +11,7 @@ from explorer.report import limits
 from explorer.store.layout import Folder
 from explorer.store.parts import read_parts
 from explorer.study import Study
-from explorer.study.own_model import own_problem
+from explorer.study.own_model import has_own_design, own_problem
 from workers.analysis import Analysis
 from workers.errors import AnalysisError
 from workers.evaluator import Evaluator
@@ -22,6 +22,8 @@ _MOST_SOLVED = 2000
 
 def own_objectives(study: Study, folder: Folder) -> dict[str, float]:
     """Those that have a finite value there. They are the store's, if it has that very design."""
+    if not has_own_design(study):
+        return {}
     names = [goal.name for goal in study.problem.objectives]
     own = own_problem(study)
     problem = own or study.problem
