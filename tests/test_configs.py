@@ -15,7 +15,8 @@ STUDIES = sorted((ROOT / "configs").glob("*/study.yaml"))
 def test_an_example_soon_beats_its_starting_design(path, tmp_path):
     study = loadpath.load_study(path)
     assert study.warnings == ()
-    loadpath.run(study, tmp_path / "out", analyses=25, workers=0)
+    summary = loadpath.run(study, tmp_path / "out", analyses=25, workers=0)
+    assert summary.warnings == ()
     store = loadpath.open_store(tmp_path / "out")
     start, lightest = store.design(study.problem.design_id(study.problem.start)), store.best()[0]
     assert lightest["feasible"]

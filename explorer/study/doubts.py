@@ -115,10 +115,10 @@ def _substituted_starts(drawn: Structure, space: DesignSpace) -> Iterator[Doubt]
     resized[scope.members] = differs.any(axis=1) & start.present
     changed = (start.coordinates != drawn.nodes.coordinates).any(axis=1)
     # Sorted, since a study may give a node other axes.
-    supports = (
+    first, own_supports = (
         np.sort(each.reshape(-1, 2, 3)) for each in (start.supports, drawn.nodes.supports[scope.nodes])
     )
-    changed[scope.nodes] |= ~np.isclose(*supports, rtol=_SAME, atol=0).all(axis=(1, 2))
+    changed[scope.nodes] |= ~np.isclose(first, own_supports, rtol=_SAME, atol=0).all(axis=(1, 2))
     remade = np.zeros(len(drawn.members.ids), bool)
     remade[scope.members] = False if start.materials is None else start.materials > 0
     if not (resized.any() or changed.any() or remade.any()):

@@ -49,15 +49,19 @@ def _audit(remit: Remit, x: Floats) -> tuple[CodedWarning, ...]:
     analysis = Analysis(remit.bench, x)
     try:
         analysis.response  # noqa: B018  Every check needs it, and it may fail.
-    except AnalysisError as error:
-        return (CodedWarning("not_audited", f"the audit cannot analyse every case: {error}"),)
+    except Exception as error:
+        return (CodedWarning("not_audited", f"the audit cannot analyse every case: {_cause(error)}"),)
     for subject, check in _CHECKS.items():
         try:
             warnings += check(remit, analysis)
-        except (AnalysisError, MemoryError) as error:
-            skipped.setdefault(str(error) or "out of memory", []).append(subject)
+        except Exception as error:  # No fault of an audit may cost the result that it is about.
+            skipped.setdefault(_cause(error), []).append(subject)
     for cause, subjects in skipped.items():
         warnings.append(
             CodedWarning("not_audited", f"the audit cannot check for {', '.join(subjects)}: {cause}")
         )
     return tuple(warnings)
+
+
+def _cause(error: Exception) -> str:
+    return str(error) if isinstance(error, AnalysisError) else f"{type(error).__name__}: {error}"

@@ -69,7 +69,7 @@ class Remit:
         return np.searchsorted(self.cases, np.array(goal.cases, np.int64))
 
     def case_name(self, place: int) -> str:
-        return self.problem.structure.loads.names[self.cases[place]]
+        return self.problem.structure.loads.names[int(self.cases[place])]
 
     def worst(self, ratios: Floats, limit: float, says: Callable[[int, int], str]) -> str | None:
         """The members whose `ratios` (c, m) pass a limit, in words, or None if none does.

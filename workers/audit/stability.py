@@ -53,7 +53,7 @@ def buckling_after_loss(remit: Remit, analysis: Analysis) -> Iterator[CodedWarni
         metric = METRICS["loss_buckling"](asked, analysis.bench)
         assert isinstance(metric, InnerAfterLoss)
         pieces = metric.pieces(analysis)
-        worst = pieces.argmax(keepdims=True)
+        worst = np.array([pieces.argmax()])
         if not _ROUND_OFF < pieces.max() < np.inf:  # If a loss is critical, the study's own metric says so.
             continue
         at = metric.locate(analysis, worst)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workers.analysis import Analysis
-from workers.arrays import Floats
+from workers.arrays import Flags, Floats
 from workers.audit.remit import Remit
 from workers.mechanics.diagrams import MY, MZ, VY, VZ, Diagrams, N, T
 from workers.structure import Property
@@ -78,7 +78,7 @@ def _resistances(sections: Floats) -> tuple[Floats, Floats, Floats]:
     columns = Property.A, Property.J, Property.H, Property.B, Property.TW, Property.TF
     area, torsion, depth, width, web, flange = sections[:, columns].T
 
-    def among(*profiles: Profile) -> Floats:
+    def among(*profiles: Profile) -> Flags:
         return np.asarray(np.isin(sections[:, Property.PROFILE], profiles))
 
     has_flanges = among(Profile.ROLLED_I, Profile.WELDED_I, Profile.CHANNEL)
@@ -118,7 +118,8 @@ def _loaded_trusses(analysis: Analysis) -> Floats:
     segments = np.flatnonzero(loaded[diagrams.segments.member])
     members = diagrams.segments.member[segments]
     sections = response.properties[members, None]
-    xi = np.linspace(*diagrams.segments.span[segments].T, _POINTS, axis=1)
+    low, high = diagrams.segments.span[segments].T
+    xi = np.linspace(low, high, _POINTS, axis=1)
     if structure.tapers:
         sections = sections * structure.tapers.at(members, xi)
     for case in range(len(response.u) if len(segments) else 0):

@@ -67,7 +67,7 @@ class Connectivity:
         if not len(rows):
             return
         pairs = rows[coincident_pairs(self._nodes.coordinates[rows], self._tolerance)]
-        held = np.isinf(self._nodes.supports[:, :3][:, self._structure.active[:3]]).all(axis=1)
+        held = np.asarray(np.isinf(self._nodes.supports[:, :3][:, self._structure.active[:3]]).all(axis=1))
         pairs = pairs[~held[pairs].all(axis=1)]  # The ground joins them.
         if len(pairs):
             joined = self._joined(np.flatnonzero(self._structure.lengths <= self._tolerance))
