@@ -33,6 +33,9 @@ from workers.arrays import Ints
 from workers.structure import FREEDOMS, Structure
 from workers.warning import CodedWarning, coded, from_records
 
+#: Finding a line means parsing the file again. In a larger model, a warning's place is its keys alone.
+_LOCATED_MEMBERS = 20_000
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -108,7 +111,8 @@ def build_model(found: Document, folder: Path | None) -> Model:
         *loads_across_trusses(structure),
         *unsupported_panels(document, structure),
     ]
-    warnings = coded((*found.warnings, *notes, *(doubt.placed(found) for doubt in doubts)), "assumed")
+    named = found if len(structure.lengths) <= _LOCATED_MEMBERS else Document(found.data, found.source)
+    warnings = coded((*found.warnings, *notes, *(doubt.placed(named) for doubt in doubts)), "assumed")
     model = Model(structure, document, units, dimension, groups, found.source, warnings, library, lumped)
     suggested = dict(found.suggested_variables)
     return replace(model, origin=found.origin, suggested_variables=suggested, exported_from=exported_from)
