@@ -1,5 +1,6 @@
 """The tables in which an entry takes a row for each of its nodes, members or cases."""
 
+import unicodedata
 from collections.abc import Callable, Mapping
 
 from explorer.files.places import fold
@@ -47,8 +48,13 @@ def _entries(
 ) -> Entries:
     """`lists` has the key of each column that adds to a list. Rows must agree in what `others` finds."""
     entries: Entries = {}
+    spellings: dict[str, str] = {}
     for row in book.rows(layout):
         name = row.name("id")
+        first = spellings.setdefault(fold(unicodedata.normalize("NFKC", name)).rstrip("."), name)
+        if first != name and name not in entries:
+            cause = f"{name!r} is taken to be another entry than {first!r}; spell them alike if they are one"
+            book.warnings.append(f"{book.source}, {row.place}: {cause}")
         entry = entries.setdefault(name, {})
         book.places.setdefault((layout.name, name), row)
         for column, key in lists.items():

@@ -192,3 +192,36 @@ def test_damaged_files_give_input_errors_only(tmp_path):
             refused += 1
         path.write_bytes(whole)
     assert refused > 30
+
+
+def test_lists_in_one_cell_and_units_on_joints_and_pressures(tmp_path):
+    files = {
+        "Nodes": "id;x [m];y;z\na;0;0;0\nb;6;0;0\nc;6;4;0\nd;0;4;0",
+        "Materials": "id;E [GPa];nu\nS;210;0,3",
+        "Members": "id;start;end;type;section;Start offset X [mm];End spring ry [kNm/rad];Lcr z [m]\n"
+        "m;a;b;beam;IPE200;150;5000;1,5\nn;d;c;beam;IPE200;;;",
+        "Haunches": "member;to;start section\nm;0,2;IPE300",
+        "Panels": "id;nodes;span y\nfloor;a, b, c, d;1",
+        "Rigid links": "link;nodes;freedoms\narm;a d;UX UY",
+        "Load cases": "case;kind;category\nq;Live;b",
+        "Area loads": "case;panel;pz [kN/m²]\nq;floor;-2,5",
+        "Combination rules": "id;rule;gamma_Q\nULS;EN 1990 6.10;1,6",
+        "Envelopes": "id;cases\nall;q ULS",
+    }
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+    document = load_model(tmp_path).document
+    member = document["members"]["m"]
+    assert (member["offsets"], member["end_springs"]) == ({"start": [0.15, 0, 0]}, {"end": {"ry": 5e6}})
+    assert (member["lengths"], member["taper"]) == ({"z": 1.5}, [{"span": [0, 0.2], "start": "IPE300"}])
+    assert document["panels"] == {"floor": {"nodes": ["a", "b", "c", "d"], "span": [0, 1, 0]}}
+    assert document["rigid_links"] == {"arm": {"nodes": ["a", "d"], "freedoms": ["ux", "uy"]}}
+    assert document["load_cases"]["q"] == {
+        "kind": "imposed",
+        "category": "B",
+        "pressure": {"floor": [0, 0, -2500]},
+    }
+    assert document["combination_rules"] == {"ULS": {"rule": "en1990-6.10", "parameters": {"gamma_q": 1.6}}}
+    assert document["envelopes"] == {"all": ["q", "ULS"]}
+    (tmp_path / "Envelopes.csv").write_text("id;case\nall;q\nAll;ULS")
+    assert any("'All' is taken to be another entry" in said for said in load_model(tmp_path).warnings)
