@@ -52,7 +52,7 @@ class SegmentTable:
         `factors` are those of a metric. Each is a power of a property, so that it also scales by its ratio.
         """
         ends = factors(tapers.at(self.members, self.span).reshape(2 * len(self.span), -1)).reshape(-1, 2, 3)
-        varies = ~np.isclose(ends[:, 0], ends[:, 1], rtol=1e-12).all(axis=1)
+        varies = np.asarray(~np.isclose(ends[:, 0], ends[:, 1], rtol=1e-12).all(axis=1))
         gaps = np.where(varies, np.ceil(np.diff(self.span)[:, 0] / _STATION_SPACING), 0).astype(np.int64)
         whole = np.repeat(np.arange(len(gaps)), gaps + 1)
         fractions = ranges(np.zeros_like(gaps), gaps + 1) / np.maximum(gaps, 1)[whole]

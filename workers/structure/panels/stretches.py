@@ -44,4 +44,5 @@ def as_masses(stretches: Stretches, ends: Ints, lengths: Floats, node_count: int
     moments = np.bincount(stretches.member, first_moments(stretches), len(ends))
     excess = np.clip(2 * moments - totals, -totals, totals)
     heavier = ends[np.arange(len(ends)), (excess > 0).astype(int)]
-    return (totals - np.abs(excess)) / lengths, np.bincount(heavier, np.abs(excess), node_count)
+    on_nodes = np.bincount(heavier, np.abs(excess), node_count).astype(float)
+    return (totals - np.abs(excess)) / lengths, on_nodes
