@@ -7,6 +7,7 @@ from workers.geometric.axial import AxialForces
 from workers.geometric.condensation import each_times, substitute
 from workers.geometric.slopes import Slopes
 from workers.linalg.products import times
+from workers.mechanics.drivers import NEGLIGIBLE
 from workers.mechanics.response import Response
 
 #: What the strands' own solution gains in one step of an iteration. It is more than the step itself does.
@@ -35,6 +36,7 @@ class BeamColumns:
         self.of_strains[:, 0, 0] = np.append(
             response.present, response.present[mesh.arms.member] | (mesh.arms.share == 0)
         ).repeat(2)
+        self.of_strains[_swinging(response), 0, 0] = 0
         self.of_strains[:, 1:] = per_force * stiffness[:, :, None]
         #: (s, 3, terms) the forces on those strains, per h
         self.on_shears = self.of_strains * slopes.norms[:, None]
@@ -101,6 +103,15 @@ class BeamColumns:
             *own, *along, strains, initial, GAIN, h, _NOTHING if t is None else np.moveaxis(t, 0, 2), forces
         )
         return forces.T
+
+
+def _swinging(response: Response) -> Ints:
+    """The strands that hang loose. They are held, but in truth they stay in line with their load."""
+    mesh = response.mesh
+    swings = mesh.idle_movements(response.variant.design, response.lost).swings
+    if not swings.shape[0]:
+        return np.empty(0, np.int64)
+    return np.flatnonzero(abs(mesh.chords @ swings.T).sum(axis=1) * mesh.strands.lengths > NEGLIGIBLE)
 
 
 def products(matrices: Floats, vectors: Floats) -> Floats:

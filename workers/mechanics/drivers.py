@@ -112,7 +112,7 @@ class Drivers:
         if not len(hung.nodes):
             return None
         points = self._structure.nodes.coordinates
-        outwards = points[hung.nodes] - points[hung.roots]
+        outwards = points[hung.nodes] - points[hung.parents]
         columns = (6 * hung.nodes[:, None] + np.arange(3)).ravel()
         forces = loads[:, columns]
         parts = outwards.ravel(), np.arange(len(columns)) // 3, np.arange(len(columns) + 1)

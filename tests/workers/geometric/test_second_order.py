@@ -72,6 +72,16 @@ def test_beyond_the_buckling_load_is_infeasible_with_a_reason(supports, critical
         assert score.values[2] == pytest.approx(1 / share, rel=1e-4)
 
 
+def test_a_load_on_a_hanger_acts_as_it_would_on_the_node_above():
+    direct = beam_column(CANTILEVER, 2, nodal=1)
+    hung = beam_column(CANTILEVER, 0, nodal=1)
+    hung["nodes"]["hook"] = [0, 0.5]
+    hung["members"]["hanger"] = models.member(1, "hook", "truss")
+    hung["load_cases"]["P"]["nodal"]["hook"] = [0, -2]
+    for metric in "stress", "buckling_factor":
+        assert value(hung, metric) == pytest.approx(value(direct, metric), rel=1e-8)
+
+
 def test_only_the_named_cases_are_of_second_order():
     analysis, _ = asked(space_frame() | {"second_order": ["two"]}, {"metric": "stress"})
     same = [np.allclose(*pair) for pair in zip(analysis.response.u, analysis.first_order.u, strict=True)]
