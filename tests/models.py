@@ -150,6 +150,8 @@ def random_designs(problem, seed, count):
                 random.integers(len(v.domain.labels))
                 if hasattr(v.domain, "labels")
                 else np.exp(random.uniform(*np.log([v.domain.low, v.domain.high])))
+                if v.domain.is_logarithmic
+                else random.uniform(v.domain.low, v.domain.high)
                 for v in problem.variables
             ],
             dtype=float,

@@ -8,8 +8,9 @@ from tests import models
 from workers.analysis import Analysis
 from workers.evaluator import Evaluator
 from workers.metrics.member_check import MemberCheck
-from workers.problem import Solvers
+from workers.problem import Role, Solvers
 from workers.sensitivity import Sensitivity
+from workers.shape_sensitivity import shape_gradients
 
 
 def asked(document, *goals, method="auto"):
@@ -46,6 +47,21 @@ def cut_up(document, count):
                 if name in loads:
                     loads |= dict.fromkeys(pieces, loads.pop(name))
     return result
+
+
+def check_shape_gradients(evaluator, x, step=1e-5):
+    """Every metric's pieces against central differences of whole analyses, for continuous positions."""
+    analysis = Analysis(evaluator.bench, x)
+    gradients = shape_gradients(analysis, evaluator.metrics)
+    for column, number in enumerate(evaluator.problem.numbers(Role.POSITIONS)):
+        up, down = (Analysis(evaluator.bench, x + sign * step * np.eye(len(x))[number]) for sign in (1, -1))
+        for metric, gradient in zip(evaluator.metrics, gradients, strict=True):
+            pieces = metric.pieces(analysis)
+            size = np.abs(pieces).max()
+            smooth = np.abs(pieces) > 1e-3 * size
+            expected = (metric.pieces(up) - metric.pieces(down))[smooth] / (2 * step)
+            found = gradient[smooth, column]
+            np.testing.assert_allclose(found, expected, rtol=1e-6, atol=2e-7 * size, err_msg=metric.goal.name)
 
 
 def check_gradients(evaluator, x, step=3e-5):

@@ -15,13 +15,15 @@ from workers.lazy import cached_property
 from workers.linalg.products import compact
 from workers.mechanics.loading import Cases, to_solve
 from workers.mechanics.mesh import Mesh, Variant
+from workers.mechanics.moved_mesh import MovedMesh, MovingRows
 from workers.mechanics.response import Response
 from workers.modal.engine import Vibration
 from workers.modal.pencil import Modes, Pencil
-from workers.problem import Problem, Solvers
+from workers.problem import Problem, Role, Solvers
 from workers.problem.design import Design, DesignSpace, Scope
 from workers.reanalysis.costs import Demand
 from workers.reanalysis.engine import Reanalysis
+from workers.reanalysis.moved import Exchanges, MovedReanalysis
 from workers.reanalysis.one_way import OneWayAnalysis
 from workers.reanalysis.solver import Solver
 from workers.reanalysis.statics import LINEAR, StaticAnalysis
@@ -83,9 +85,9 @@ class Workbench(Memo):
         self.drawn_mesh = Mesh(problem.structure, scope)
         self._set_up(self.drawn_mesh, self.space.start)
 
-    def _set_up(self, mesh: Mesh, start: Design) -> None:
+    def _set_up(self, mesh: Mesh, start: Design, engine: Reanalysis | None = None) -> None:
         self.mesh = mesh
-        self.engine = Reanalysis(mesh, start, self.solvers, self._demand)
+        self.engine = engine or Reanalysis(mesh, start, self.solvers, self._demand)
         self._start = start
         self._memo = {}
 
@@ -118,11 +120,28 @@ class Workbench(Memo):
         if is_drawn and not missed and not materials:
             return self
         key = design.coordinates.tobytes(), missed, materials
-        bench = self._moved.pop(key, None) or _MovedWorkbench(self, design)
+        bench = self._moved.pop(key, None) or self.moved_to(design)
         self._moved[key] = bench
         if len(self._moved) > _KEPT_GEOMETRIES:
             del self._moved[next(iter(self._moved))]
         return bench
+
+    def moved_to(self, design: Design, *, anew: bool = False) -> "Workbench":
+        """A new workbench for a design, which is not kept. If `anew`, its freedoms are classified again."""
+        return _MovedWorkbench(self, design, None if anew or design.materials is not None else self._moving)
+
+    @cached_property
+    def _moving(self) -> MovingRows | None:
+        """The rows that positions move, if the other geometries can share the freedoms of this one."""
+        is_moving = np.zeros(len(self.mesh.structure.nodes.ids), bool)
+        for number in self.problem.numbers(Role.POSITIONS):
+            is_moving[self.problem.variables[number].targets] = True
+        keeps_freedoms = is_moving.any() and MovingRows.keeps_freedoms(self.mesh, is_moving)
+        return MovingRows(self.mesh, is_moving) if keeps_freedoms else None
+
+    @cached_property
+    def _exchanges(self) -> Exchanges | None:
+        return self._moving and Exchanges(self.engine, self._moving, self.solvers)
 
     def _missing_under_panels(self, design: Design, is_drawn: bool) -> bytes:
         """The absent members that panels could rest on. Without them, the others have other loads."""
@@ -160,14 +179,23 @@ class _MovedWorkbench(Workbench):
     It shares all that follows from connectivity alone.
     """
 
-    def __init__(self, drawn: Workbench, start: Design) -> None:
+    def __init__(self, drawn: Workbench, start: Design, moving: MovingRows | None) -> None:
         self._drawn = drawn
         self.drawn_mesh = drawn.mesh
         self._adopt(drawn)
         structure = drawn.space.structure(start)
         if structure.panels and not start.present.all():
             structure = spread(structure, structure.panels, drawn.mesh.present(start))
-        self._set_up(Mesh(structure, drawn.mesh.scope, like=drawn.mesh), start)
+        if moving and moving.fits(structure):
+            mesh: Mesh = MovedMesh(moving, structure)
+        else:
+            mesh = Mesh(structure, drawn.mesh.scope, like=drawn.mesh)
+        self._set_up(mesh, start, MovedReanalysis(mesh, start, self.solvers, self._demand, drawn._exchanges))
+
+    @cached_property
+    def cases(self) -> Cases:
+        is_alike = isinstance(self.mesh, MovedMesh)
+        return self._drawn.cases.moved_to(self.mesh) if is_alike else Cases(self.mesh, self._cases)
 
     def for_design(self, design: Design) -> Workbench:
         return self._drawn.for_design(design)
@@ -191,6 +219,8 @@ class Analysis(Memo):
     #: Refinement will ask for every piece of the metrics, so there is no use in a shortcut to the worst.
     is_refined: bool = False
     _memo: dict[Hashable, Any] = field(default_factory=dict)
+    #: The analysis that this one is linearised about, if it is `workers.nudged`.
+    centre: "Analysis | None" = None
 
     @cached_property
     def design(self) -> Design:
@@ -210,6 +240,11 @@ class Analysis(Memo):
         try:
             return self.bench.engine.solver(self.variant)
         except Mechanism:
+            if isinstance(self.bench.mesh, MovedMesh) and self.bench.mesh.structure.members.is_beam.any():
+                # Beams that have come into line may only spin, which is idle.
+                self.bench = self.drawn.moved_to(self.design, anew=True)
+                self.variant = self.bench.mesh.variant(self.design)
+                return self.solver
             if self.bench.mesh.supports(self.design).any():
                 raise
             raise Mechanism("mechanism: the model has no supports") from None
@@ -226,7 +261,10 @@ class Analysis(Memo):
         chosen = cases.mesh.structure.loads.second_order[cases.cases]
         if not chosen.any():
             return self.first_order
-        return self._unless_collapsed("second order", lambda: second_order(self.first_order, 1.0 * chosen))
+        near = self.centre.response if self.centre else None
+        return self._unless_collapsed(
+            "second order", lambda: second_order(self.first_order, 1.0 * chosen, near=near)
+        )
 
     @cached_property
     def superposition(self) -> Superposition | None:
@@ -247,9 +285,16 @@ class Analysis(Memo):
         It has cases of its own, in `loading.cases`: each of those given, once for every way of leaning.
         """
         leans = self.bench.leans(cases)
-        return self._unless_collapsed(
-            (cases, rules), lambda: leans.respond(self._first_order(leans.cases), rules)
+        near = self.centre._swayed.get(cases) if self.centre else None
+        response = self._swayed[cases] = self._unless_collapsed(
+            (cases, rules), lambda: leans.respond(self._first_order(leans.cases), rules, near)
         )
+        return response
+
+    @cached_property
+    def _swayed(self) -> dict[tuple[int, ...], Response]:
+        """The last `swayed` response in some cases. The rules of a nudged design may differ by a hair."""
+        return {}
 
     @property
     def has_buckled(self) -> bool:

@@ -11,6 +11,7 @@ from explorer.model.space import ROUND_OFF
 from explorer.model.units import Units
 from workers.arrays import Floats, Ints
 from workers.structure import Structure
+from workers.structure.load_masses import LoadMasses
 
 KEYS = ("mass_source", "load_cases")
 
@@ -40,39 +41,18 @@ def with_load_masses(structure: Structure, document: Entries) -> tuple[Structure
     up = structure.vertical
     per_force = mass_per_force(structure, document)
 
-    on = loads.on_members
-    upwards = np.where(on.direction < 3, members.axes[on.member, on.direction % 3, up], 0.0)
-    first, last = (per_force[on.case] * upwards) * on.value.T
-    start, end = on.span.T
-    uniform = (start == 0) & (end == 1) & (first == last)
-    line_mass = np.zeros(len(members.ids))
-    np.add.at(line_mass, on.member, first * uniform)
-
-    extent = (end - start) * structure.lengths[on.member]
-    total = np.where(start == end, first, extent * (first + last) / 2) * ~uniform
-    moment = extent * (first * (2 * start + end) + last * (start + 2 * end)) / 6
-    at_end = np.where(start == end, first * start, moment) * ~uniform
-    lumped = per_force @ loads.nodal[:, :, up]
-    np.add.at(lumped, members.ends[on.member], np.column_stack([total - at_end, at_end]))
-
+    of_members = LoadMasses.of(structure, per_force)
+    lumped = per_force @ loads.nodal[:, :, up] + of_members.at_nodes
     masses = nodes.masses.copy()
     masses[:, :3] += _downwards(lumped, "node", nodes.ids)[:, None] * structure.active[:3]
     density = _downwards(per_force @ loads.gravity[:, up] * members.unit_weight, "member", members.ids)
-    # Only a uniform load in global axes gives the same mass per length in every geometry.
-    stated = loads.stated
-    is_uniform = (stated.span == (0, 1)).all(axis=1) & (stated.size[:, 0] == stated.size[:, 1]).all(
-        axis=(1, 2)
-    )
-    has_load_mass = np.zeros(len(members.ids), bool)
-    has_load_mass[stated.member[(per_force[stated.case] != 0) & (stated.is_local | ~is_uniform)]] = True
     members = replace(
         members,
         vibrating_density=members.vibrating_density + density,
-        line_mass=members.line_mass + _downwards(line_mass, "member", members.ids),
-        has_load_mass=has_load_mass,
+        line_mass=members.line_mass + _downwards(of_members.per_length, "member", members.ids),
     )
-    moved = np.unique(on.member[(total != 0) | (at_end != 0)])
-    return replace(structure, nodes=replace(nodes, masses=masses), members=members), moved
+    nodes = replace(nodes, masses=masses)
+    return replace(structure, nodes=nodes, members=members, mass_per_force=per_force), of_members.lumped
 
 
 def _downwards(mass: Floats, kind: str, ids: tuple[str, ...]) -> Floats:

@@ -92,7 +92,6 @@ def build_members(
         vibrating_density=density * mass_factor * vibrates,
         unit_weight=np.nan_to_num(weight) * weight_factor,
         line_mass=line_mass.copy(),
-        has_load_mass=np.zeros(len(table), bool),
         substructure=substructure_levels(document, groups),
     )
     return members, section_table(list(used))

@@ -32,12 +32,18 @@ class Layouts:
         keys = ((section, *setters.get(member, ())) for member, section in enumerate(sections))
         self._kind = np.array([self._kinds.setdefault(key, len(self._kinds)) for key in keys])
         self._examples = np.unique(self._kind, return_index=True)[1]
+        positions = (problem.variables[at].targets for at in problem.numbers(Role.POSITIONS))
+        self._moving = np.unique(np.concatenate([np.empty(0, np.int64), *positions]))
+        #: Points are drawn from the model's own middle, so that site coordinates survive single precision.
+        self._middle = self._structure.nodes.coordinates.mean(axis=0)
 
     @property
     def cells(self) -> int:
         """About the size of one design's layout, in numbers."""
         scope = self._space.scope
-        return len(self._kinds) + int(scope.optional.sum()) // 8 + 4 * len(scope.nodes)
+        return (
+            len(self._kinds) + int(scope.optional.sum()) // 8 + 4 * len(scope.nodes) + 3 * len(self._moving)
+        )
 
     def shared(self) -> Json:
         structure = self._structure
@@ -49,8 +55,8 @@ class Layouts:
             "dimension": self._model.dimension,
             "nodes": nodes.ids,
             "members": members.ids,
-            # From the model's own middle, so that site coordinates survive single precision.
-            "coordinates": pack(nodes.coordinates - nodes.coordinates.mean(axis=0)),
+            "coordinates": pack(nodes.coordinates - self._middle),
+            "moving": pack(self._moving, "u4"),
             "ends": pack(members.ends, "u4"),
             "beam": pack(members.is_beam, "u1"),
             "kind": pack(self._kind, "u4"),
@@ -68,8 +74,10 @@ class Layouts:
         if not as_drawn:
             areas[scope.members] = design.properties[:, Property.A]
         supports = structure.nodes.supports[scope.nodes] if as_drawn else design.supports
+        points = structure.nodes.coordinates if as_drawn else design.coordinates
         return {
             "areas": pack(areas[self._examples]),
+            "points": pack(points[self._moving] - self._middle),
             "present": pack(np.packbits(design.present[scope.optional], bitorder="little"), "u1"),
             "supports": self._supports(scope.nodes.tolist(), supports),
         }

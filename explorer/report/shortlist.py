@@ -56,6 +56,6 @@ def _unlike(snapshot: Snapshot, listed: Ints, candidates: Ints, count: int) -> I
     for at in range(len(listed), len(rows)):
         if len(kept) == len(listed) + count:
             break
-        if (np.abs(x[kept] - x[at]) > slack * np.maximum(x[kept], x[at])).any(axis=1).all():
+        if (np.abs(x[kept] - x[at]) > slack * np.maximum(np.abs(x[kept]), np.abs(x[at]))).any(axis=1).all():
             kept.append(at)
     return rows[kept[len(listed) :]]

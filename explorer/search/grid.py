@@ -17,7 +17,7 @@ def space_size(problem: Problem) -> float:
 
 
 def grid(problem: Problem, budget: int, seed: int) -> Iterator[Floats]:
-    """A continuous variable gets as many levels, evenly spaced in its logarithm, as the budget allows."""
+    """A continuous variable gets as many levels as the budget allows; a size's are even in its logarithm."""
     domains = [variable.domain for variable in problem.variables]
     choices = [len(domain.labels) for domain in domains if isinstance(domain, Choice)]
     ranges = max(len(domains) - len(choices), 1)
@@ -25,7 +25,7 @@ def grid(problem: Problem, budget: int, seed: int) -> Iterator[Floats]:
     levels = [
         range(len(domain.labels))
         if isinstance(domain, Choice)
-        else np.geomspace(domain.low, domain.high, count).tolist()
+        else (np.geomspace if domain.is_logarithmic else np.linspace)(domain.low, domain.high, count).tolist()
         for domain in domains
     ]
     size = math.prod(map(len, levels))

@@ -62,7 +62,7 @@ class SearchSpace:
         self._numbers: Ints = np.arange(len(problem.variables))
         self._sizes = []
         if restarts:
-            self._numbers = problem.numbers(Role.MEMBERS, Role.MATERIALS, Role.SUPPORTS)
+            self._numbers = problem.numbers(Role.MEMBERS, Role.MATERIALS, Role.SUPPORTS, Role.POSITIONS)
             self._sizes = [
                 batch for batch in batched(problem.variables)[0] if batch.joined.role is Role.SIZING
             ]
@@ -101,10 +101,10 @@ class SearchSpace:
 
 
 def _distribution(variable: Variable) -> BaseDistribution:
-    """A variable's distribution. Sizes have an order, and members and supports have none."""
+    """A variable's distribution. Sizes and positions have an order, and members and supports have none."""
     domain = variable.domain
     if isinstance(domain, Range):
-        return _Float(domain.low, domain.high, log=True)
-    if variable.role is Role.SIZING:
+        return _Float(domain.low, domain.high, log=domain.is_logarithmic)
+    if variable.role in (Role.SIZING, Role.POSITIONS):
         return _Int(0, len(domain.labels) - 1)
     return _Categorical(range(len(domain.labels)))

@@ -13,7 +13,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from explorer.errors import InputError
 from explorer.store.reader import Store
-from workers.problem import FEASIBILITY_TOLERANCE, Choice, Problem, Variable
+from workers.problem import FEASIBILITY_TOLERANCE, Choice, Problem, Role, Variable
 
 _JOURNAL_SUFFIXES = (".log", ".journal")
 _NOTES = ("design_id", "trial", "origin", "status", "reason", "feasible")
@@ -65,9 +65,11 @@ def _storage(target: str) -> str | JournalStorage:
 
 
 def _distribution(variable: Variable) -> BaseDistribution:
+    if isinstance(variable.domain, Choice) and variable.role is Role.POSITIONS:  # It may have many thousands.
+        return FloatDistribution(float(variable.domain.labels[0]), float(variable.domain.labels[-1]))
     if isinstance(variable.domain, Choice):
         return CategoricalDistribution(variable.domain.labels)
-    return FloatDistribution(variable.domain.low, variable.domain.high, log=True)
+    return FloatDistribution(variable.domain.low, variable.domain.high, log=variable.domain.is_logarithmic)
 
 
 def _trial(problem: Problem, space: dict[str, BaseDistribution], row: dict[str, Any]) -> FrozenTrial:

@@ -8,6 +8,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.files.values import Entries
 from explorer.model import Model
+from explorer.model.member_schema import ENDS
 from explorer.model.names import member_groups
 from explorer.model.stated_properties import entries_of
 from explorer.model.supports import is_skew
@@ -16,6 +17,7 @@ from workers.arrays import Floats, Ints
 from workers.problem import Problem
 from workers.problem.design import DesignSpace
 from workers.structure import FREEDOMS
+from workers.structure.following import Followers
 
 #: A new section's name is cut to so many characters, which leaves room for a number within the limit.
 _NAME_LENGTH = 190
@@ -42,6 +44,7 @@ class _Editor:
         self._sections: dict[int, list[str]] = {}  # the variables that set each member's
         self._absent: set[int] = set()
         self._supported: set[int] = set()
+        self._has_positions = False
 
     def member(self, row: int) -> Entries:
         entry: Entries = self.document["members"][self._structure.members.ids[row]]
@@ -57,7 +60,15 @@ class _Editor:
     def state_supports(self, nodes: Ints) -> None:
         self._supported.update(nodes.tolist())
 
+    def state_positions(self, nodes: Ints) -> None:
+        ids = self._structure.nodes.ids
+        for row in nodes.tolist():
+            self.document["nodes"][ids[row]] = self._design.coordinates[row, : self._model.dimension].tolist()
+        self._has_positions = True
+
     def finished(self) -> Entries:
+        if self._has_positions:
+            self._write_followers()
         self._write_sections()
         _keep_tapers(self.document, self._model.document)
         _remove_members(self.document, {self._structure.members.ids[row] for row in self._absent})
@@ -68,6 +79,18 @@ class _Editor:
             _set_support(self.document, nodes.ids[row], stiffness, nodes.axes[row])
             _move_settlements(self.document, nodes.ids[row], stiffness, old_axes, nodes.axes[row])
         return self.document
+
+    def _write_followers(self) -> None:
+        """States what the default axes and the drawn offsets would not give the members that have moved."""
+        followers = Followers.of(self._structure, self._design.coordinates)
+        dimension = self._model.dimension
+        for row, z_axis, offsets in zip(followers.members, followers.z_axis, followers.offsets, strict=True):
+            member = self.member(row)
+            if not np.isnan(z_axis).any():
+                member["z_axis"] = (z_axis + 0.0).tolist()
+            if offsets.any():
+                arms = zip(ENDS, offsets[:, :dimension].tolist(), strict=True)
+                member["offsets"] = {end: arm for end, arm in arms if any(arm)}
 
     def _write_sections(self) -> None:
         """Members with the same section in the model and the same variables share a new one."""

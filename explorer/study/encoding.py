@@ -93,11 +93,11 @@ class Encoder:
         domain = variable.domain
         if isinstance(domain, Range):
             value = number(cell) if isinstance(cell, str) else v.number(cell)
-            if not domain.low * (1 - _ROUNDING) <= value <= domain.high * (1 + _ROUNDING):
+            if not _is_rounded(value, domain.nearest(value), domain.high - domain.low):
                 raise Invalid(
                     f"{value:.10g} is outside the range from {domain.low:.10g} to {domain.high:.10g}"
                 )
-            return domain.nearest(value)
+            return domain.nearest(value) + 0.0
         labels = domain.labels
         if isinstance(labels[0], bool):
             spelling = str(cell).strip().lower()
@@ -112,10 +112,15 @@ class Encoder:
         return _labelled(text, [str(label) for label in labels])
 
 
+def _is_rounded(value: float, allowed: float, width: float) -> bool:
+    """Whether a value is an allowed one but for rounding. Beside 0, that is measured against the `width`."""
+    return bool(abs(value - allowed) <= _ROUNDING * (abs(allowed) or width))
+
+
 def _listed(value: float, labels: Sequence[Label]) -> int:
     listed = np.array(labels, dtype=float)
     place = int(np.abs(listed - value).argmin())
-    if abs(listed[place] - value) > _ROUNDING * listed[place]:
+    if not _is_rounded(value, listed[place], float(np.ptp(listed))):
         raise Invalid(f"{value:.10g} is not in the variable's list; the nearest is {listed[place]:.10g}")
     return place
 

@@ -12,6 +12,7 @@ from explorer.analysis import analyze
 from explorer.model import model_from_document
 from explorer.study.checks import StudyChecks
 from tests import models
+from tests.responses import check_shape_gradients
 from workers.analysis import Analysis
 from workers.evaluator import Evaluator
 from workers.metrics import METRICS
@@ -51,6 +52,9 @@ EXAMPLES = {
     "one_of": [{"one_of": {"bars": {"group": "bars"}, "tubes": {"group": "tubes"}, "none": []}}],
     "support": [{"nodes": ["0"], "support": ["pinned", "fixed", {"ux": 1e6, "uy": "fixed"}]}],
     "move_support": [{"move_support": "1", "to": ["1", "4", "5"]}],
+    "position": [
+        {"position": {"low": -0.3, "high": 0.2}, "nodes": ["0", "4", "5"], "along": [0.5, -0.2, 1]},
+    ],
 }
 
 
@@ -167,7 +171,7 @@ def test_a_kind_of_variable_is_whole_and_has_an_example(key):
     kind = VARIABLES[key]
     assert key in kind.form(StudyChecks(3)).fields
     assert "{" not in kind.unit.format(**UNITS)
-    assert kind.role in (Role.SIZING, *TOPOLOGY), "no test here checks this role's rates"
+    assert kind.role in (Role.SIZING, Role.POSITIONS, *TOPOLOGY), "no test here checks this role's rates"
     assert EXAMPLES[key]
     for entry in EXAMPLES[key]:
         study = study_of(entry)
@@ -201,6 +205,23 @@ def test_the_rates_of_sizes_give_central_differences(entry):
     problem = study_of(entry).problem
     x = np.where(problem.continuous, next(models.random_designs(problem, 0, 1)), 1.0)
     check_against_central_differences(Evaluator(problem, Solvers("woodbury", "lanczos")), x)
+
+
+@pytest.mark.parametrize(
+    ("seed", "dimension", "beams", "is_nonlinear"),
+    [(0, 2, 0.0, False), (2, 3, 0.0, False), (1, 2, 0.6, True), (3, 3, 0.7, False)],
+)
+def test_every_piece_of_every_metric_by_position(seed, dimension, beams, is_nonlinear):
+    document = redundant(seed, dimension, beams)
+    goals = every_goal(document)
+    if is_nonlinear:
+        document["second_order"] = ["one"]
+        next(m for m in reversed(document["members"].values()) if m["type"] == "truss")["acts"] = "tension"
+        goals = {name: goal for name, goal in goals.items() if "lose" not in goal}
+    along = {"0": [1, 0.3, 0.2], "3": [0.2, -1, 0.5], "5": [0.4, 0.7, -1]}
+    moves = {"position": {"low": -1, "high": 1}, "along": {node: v[:dimension] for node, v in along.items()}}
+    problem = models.study(document, {"move": moves}, goals).problem
+    check_shape_gradients(Evaluator(problem, Solvers("auto", "lanczos", 1e-12)), np.array([0.07]))
 
 
 @pytest.mark.parametrize("entry", examples(*TOPOLOGY))
@@ -268,4 +289,4 @@ def test_updated_equals_the_exported_model_freshly_solved(entry):
                 np.testing.assert_allclose(value, expected, tolerance, 1e-12, err_msg=metric.goal.name)
             if score.status == "ok" and score.method != "refactor":
                 updated += (x != problem.start).any()
-    assert updated
+    assert updated or problem.numbers(Role.POSITIONS).size

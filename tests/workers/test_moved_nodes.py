@@ -19,7 +19,12 @@ from workers.sensitivity import Sensitivity
 
 def redrawn(document, points):
     nodes = dict(zip(document["nodes"], points[:, : document["dimension"]].tolist(), strict=True))
-    return deepcopy(document) | {"nodes": nodes}
+    result = deepcopy(document) | {"nodes": nodes}
+    for member in result["members"].values():
+        start, end = (document["nodes"][node] for node in member["nodes"])
+        if len(start) == 3 and start[:2] == end[:2]:  # A column keeps the side that it is drawn with.
+            member.setdefault("z_axis", [1, 0, 0])
+    return result
 
 
 def shaken(problem, seed, size=0.15):
@@ -76,8 +81,15 @@ def test_every_metric_and_its_gradient(seed, dimension, beams):
     document, variables = sized_structure(seed, dimension, beams)
     goals = {f"the_{name}": models.plain_goal(name) for name in METRICS}
     goals["the_formula"]["formula"] = models.FORMULA
+    goals["the_deflection"]["members"] = [
+        name
+        for name, member in document["members"].items()
+        if member["type"] == "beam" and member.get("releases") != {"start": ["uy"]}
+    ]
+    if not beams:
+        del goals["the_deflection"]
     drawn = Evaluator(models.study(document, variables, goals).problem)
-    critical = drawn.metrics[1 + list(METRICS).index("critical_members")].critical
+    critical = drawn.metrics[1 + list(goals).index("the_critical_members")].critical
     lose = np.delete(list(document["members"]), critical(Analysis(drawn.bench, drawn.problem.start)))
     for name in (name for name in METRICS if name.startswith("loss_")):
         goals[f"the_{name}"]["lose"] = lose.tolist()
@@ -159,11 +171,11 @@ def test_hinges_that_come_out_of_line_get_a_numbering_of_their_own():
     [
         ([0, 0, 0], {}, "member 'm0' has zero length"),
         ([0, 2, 0], {}, "member 'm0' is parallel to its z_axis"),
-        ([3, 0, 0], {"mass_source": {"load_cases": {"load": 1}}}, "would change the masses"),
+        ([-2, 0, 0], {"mass_source": {"load_cases": {"load": 1}}}, "would be a negative mass"),
     ],
 )
 def test_a_geometry_that_cannot_be_analysed_is_a_result_with_a_reason(tip, more, reason):
-    loads = {"load": {"point": {"m0": {"at": 0.5, "load": [0, 0, -1e3]}}}}
+    loads = {"load": {"point": {"m0": {"at": 0.5, "load": [0, 1e3, 0], "axes": "local"}}}}
     members = [models.member(0, 1, z_axis=[0, 1, 0])]
     document = models.document([[0, 0, 0], [2, 0, 0]], members, {0: "fixed"}, load_cases=loads, **more)
     variables = {"profile": {"members": ["m0"], "section": ["box", "deep"]}}

@@ -38,8 +38,8 @@ class Equilibrium:
     stiffness if their slack members differ.
     """
 
-    def __init__(self, first: Response, amplification: Floats) -> None:
-        """`amplification` (cases,) is the factor on each case's geometric stiffness."""
+    def __init__(self, first: Response, amplification: Floats, near: "Equilibrium | None" = None) -> None:
+        """`amplification` (cases,) is the factor on each case's K_G. `near` lends its preconditioners."""
         self.beams = BeamColumns(first)
         self.amplification = amplification
         self._cases = first.loading.cases
@@ -49,7 +49,10 @@ class Equilibrium:
         self._own: dict[int, TangentStiffness] = {}
         self._shared: TangentStiffness | None = None
         chosen = np.flatnonzero(amplification)
-        if len(chosen) == 1:
+        if near is not None:
+            self._own.update(near._own)
+            self._shared = near._shared
+        elif len(chosen) == 1:
             self._own[int(chosen[0])] = self._stiffness(int(chosen[0]), self.axial)
         elif first.is_linear:
             mean = self._amplified(self.axial, chosen).average()

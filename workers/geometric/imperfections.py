@@ -56,7 +56,7 @@ class Leans:
         across = axes[:, [2, 1]] * axes[:, 0, structure.vertical, None, None]
         self._slopes = self.directions @ across.reshape(-1, 3).T
 
-    def respond(self, first: Response, rules: SwayRules) -> Response:
+    def respond(self, first: Response, rules: SwayRules, near: Response | None = None) -> Response:
         """From the first-order response in `cases`. Its forces are the code's; its displacements are not."""
         members = first.mesh.structure.members
         rows = first.mesh.slot_rows[:, 0]
@@ -67,7 +67,7 @@ class Leans:
         amplification = rules.load_factor / rules.stiffness_factor
         # The lean is not elastic, so it is not amplified.
         leans = self._slopes * (lean / amplification)[:, None]
-        return second_order(first, np.full(len(lean), amplification), leans)
+        return second_order(first, np.full(len(lean), amplification), leans, near)
 
 
 def columns_in_a_row(structure: Structure) -> int:

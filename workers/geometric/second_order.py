@@ -14,13 +14,17 @@ from workers.mechanics.tangent import CaseTangents
 from workers.reanalysis.one_way import OneWayRows
 
 
-def second_order(first: Response, amplification: Floats, leans: Floats | None = None) -> Response:
+def second_order(
+    first: Response, amplification: Floats, leans: Floats | None = None, near: Response | None = None
+) -> Response:
     """The response that goes on from a first-order one. Raises `Buckled` beyond a buckling load.
 
     `amplification` (cases,) is the factor on each case's geometric stiffness: 0 leaves it of first order.
-    `leans` (cases, s) are initial slopes of the strands.
+    `leans` (cases, s) are initial slopes of the strands. `near` is the same response with the nodes a hair
+    away: its factors serve this one too, and its stability vouches for it.
     """
-    equilibrium = Equilibrium(first, amplification)
+    known = near.tangent.equilibrium if near and isinstance(near.tangent, SecondOrderTangent) else None
+    equilibrium = Equilibrium(first, amplification, known)
     chosen = np.flatnonzero(amplification)
     state = _State(first, equilibrium, chosen, leans)
     change = equilibrium.solve(state.residual, chosen, np.einsum("cr,cr->c", state.q, state.d))
@@ -43,7 +47,8 @@ def second_order(first: Response, amplification: Floats, leans: Floats | None = 
         for place, case in enumerate(chosen.tolist()):
             shears[case] = state.h[place]
     axial = equilibrium.axial.plus(d * elastic * shares - first.q)
-    equilibrium.require_stable(chosen, axial)
+    if known is None:
+        equilibrium.require_stable(chosen, axial)
     tangent = SecondOrderTangent("second-order effects", elastic, shares, equilibrium, axial, state)
     return replace(first, tangent=tangent, u=u, d=d, shears=shears)
 

@@ -71,6 +71,14 @@ class RitzSubspace:
         u, _, h, t = self._parts(self._ritz[: len(factors)] @ self._vectors[: self.size])
         return BucklingModes(factors, u, h, t)
 
+    def following(self, modes: BucklingModes) -> BucklingModes:
+        """The modes of a geometry next to this one, with their Rayleigh quotients here as the factors."""
+        block = self._whole(modes.u, modes.h)
+        t = self._parts(block)[3]
+        energies = np.einsum("ri,ri->r", block[:, self._movement], block[:, self._force])
+        work = -(products(self._matrices, t) * self._norms * t).sum(axis=(1, 2))
+        return BucklingModes(energies / work, modes.u, modes.h, t)
+
     def residuals(self, count: int) -> tuple[Floats, Floats]:
         """μ K φ + K_G φ of the best Ritz pairs, over |μ|: the loads on the nodes, and within the members."""
         self.was_cut = self.size + count > _MOST_BLOCKS * count

@@ -98,21 +98,27 @@ class Scatter:
         return sp.csr_array((values.ravel()[self._order], *self._pattern), shape=self._shape)
 
 
+def entry_pairs(indptr: Ints, indices: Ints, pattern: Sparse, *, upper: bool) -> tuple[Ints, Ints, Ints]:
+    """The pairs of entries within each row of a CSR array B, and their places in the `pattern` of BᵀB."""
+    size = pattern.shape[0]
+    indptr = indptr.astype(np.int64)
+    entry = np.arange(len(indices))
+    row = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+    starts = entry if upper else indptr[row]
+    counts = indptr[row + 1] - starts
+    first, second = np.repeat(entry, counts), ranges(starts, counts)
+    keys = np.repeat(np.arange(size), np.diff(pattern.indptr)) * size + pattern.indices
+    return first, second, np.searchsorted(keys, indices[first].astype(np.int64) * size + indices[second])
+
+
 class Gram:
     """Assembles Bᵀ diag(w) B on a fixed pattern, as one product with w."""
 
     def __init__(self, rows: Sparse, pattern: Sparse, *, upper: bool) -> None:
         """`pattern` holds every entry of BᵀB, or with `upper` those on and above the diagonal."""
         self.pattern = pattern
-        size = pattern.shape[0]
-        indptr = rows.indptr.astype(np.int64)
-        entry = np.arange(rows.nnz)
-        row = np.repeat(np.arange(rows.shape[0]), np.diff(indptr))
-        starts = entry if upper else indptr[row]
-        counts = indptr[row + 1] - starts
-        first, second = np.repeat(entry, counts), ranges(starts, counts)
-        keys = np.repeat(np.arange(size), np.diff(pattern.indptr)) * size + pattern.indices
-        places = np.searchsorted(keys, rows.indices[first].astype(np.int64) * size + rows.indices[second])
+        row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
+        first, second, places = entry_pairs(rows.indptr, rows.indices, pattern, upper=upper)
         products = rows.data[first] * rows.data[second]
         self._scatter = compact(
             sp.coo_array((products, (places, row[first])), shape=(pattern.nnz, rows.shape[0]))

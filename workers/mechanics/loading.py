@@ -10,11 +10,17 @@ from workers.lazy import cached_property
 from workers.linalg.products import compact, times
 from workers.mechanics.element import PLANES, Elasticity
 from workers.mechanics.mesh import Mesh, Variant
+from workers.mechanics.moved_mesh import MovedMesh
 from workers.problem.design import Design
 from workers.structure import Loads, Property
 
 #: Turning a vertical weight to a member's axes and back leaves this share, of rounding, in other directions.
 _ROTATION_ROUND_OFF = 1e-14
+#: What `Cases` with loads on nodes alone have in any geometry.
+_NODAL = (
+    *("cases", "factors", "mix", "nodal", "_settlements", "prescribed", "_loaded"),
+    *("imposed", "deformations", "forces", "_varying_imposed"),
+)
 
 
 def to_solve(loads: Loads, cases: Ints) -> Ints:
@@ -128,15 +134,40 @@ class Cases:
     @cached_property
     def forces(self) -> Floats:
         """The reference's f, (cases, n)."""
-        mesh = self.mesh
         if not self.mix.any():
-            return times(compact(mesh.placement.T), self.nodal)
-        loaded = self._all_members
-        each = loaded.amplitudes(mesh.properties)[:, :, None, None] * loaded.unit_forces
-        forces = times(compact(mesh.placement.T), self.nodal + self.mix @ self.on_nodes(loaded.members, each))
+            return times(self.mesh.gathering, self.nodal)
+        return self._with_member_loads(self._all_members.amplitudes(self.mesh.properties))
+
+    def forces_of(self, design: Design) -> Floats:
+        """A design's f, summed over all members. It spares a mesh with few designs the `unit_loads`."""
+        if not self._loaded:
+            return self.forces.copy()
+        mesh = self.mesh
+        return self._with_member_loads(
+            self._all_members.amplitudes(mesh.sections(design)) * mesh.present(design)
+        )
+
+    def _with_member_loads(self, amplitudes: Floats) -> Floats:
+        mesh, loaded = self.mesh, self._all_members
+        each = amplitudes[:, :, None, None] * loaded.unit_forces
+        forces = times(mesh.gathering, self.nodal + self.mix @ self.on_nodes(loaded.members, each))
         if slips := len(mesh.end_springs):
             forces[:, :slips] = self.mix @ mesh.end_springs.forces(each)
         return forces
+
+    def moved_to(self, mesh: Mesh) -> "Cases":
+        """The same cases on a mesh with the same freedoms. Loads on nodes alone are not worked out again."""
+        if not self._is_nodal:
+            return Cases(mesh, self.cases)
+        moved = Cases.__new__(Cases)
+        vars(moved).update({name: getattr(self, name) for name in _NODAL}, mesh=mesh)
+        moved.parts = self.parts and self.parts.moved_to(mesh)
+        return moved
+
+    @cached_property
+    def _is_nodal(self) -> bool:
+        loads = self.mesh.structure.loads
+        return not (self.mix.size or loads.strains.any() or loads.settlements.any())
 
     @cached_property
     def scoped(self) -> LoadedMembers:
@@ -239,8 +270,11 @@ class Loading:
     @cached_property
     def forces(self) -> Floats:
         """f, (cases, n)"""
-        forces = self.cases.forces.copy()
-        forces[:, self.cases.changing] += self.extra_forces
+        if isinstance(self.cases.mesh, MovedMesh):
+            forces = self.cases.forces_of(self.variant.design)
+        else:
+            forces = self.cases.forces.copy()
+            forces[:, self.cases.changing] += self.extra_forces
         if self.variant.further_loads is not None:
             forces += self.variant.further_loads[self.cases.cases]
         return forces

@@ -209,6 +209,16 @@ class Mesh:
             self._parts[kind] = kind(self)
         return cast(Part, self._parts[kind])
 
+    @property
+    def constant_movements(self) -> IdleMovements | None:
+        """The `idle_movements` of all designs, or None if they can differ."""
+        return self._freedoms.movements
+
+    @cached_property
+    def gathering(self) -> Sparse:
+        """(n, 6N) the load on each freedom per nodal load."""
+        return compact(self.placement.T)
+
     @cached_property
     def span_finder(self) -> SpanFinder:
         return SpanFinder(self.structure)

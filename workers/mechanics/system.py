@@ -72,8 +72,12 @@ class System:
         return np.random.default_rng(0).standard_normal((2, self.size))
 
     @cached_property
-    def _gram(self) -> Gram:
+    def gram(self) -> Gram:
         return Gram(self.rows, self.pattern, upper=True)
+
+    def _products(self, weights: Floats) -> Floats:
+        """The entries of AᵀCA on `pattern`."""
+        return self.gram.values(weights)
 
     def place(self, freedom: int) -> str:
         """A freedom in the user's words."""
@@ -97,7 +101,7 @@ class System:
 
     def assemble(self, weights: Floats, held: Ints, added: Floats | None = None) -> Floats:
         """The entries of K on `pattern`, and those `added`; the identity's rows and columns at `held`."""
-        values = self._gram.values(weights)
+        values = self._products(weights)
         if added is not None:
             values += added
         if len(held):

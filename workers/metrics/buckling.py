@@ -1,6 +1,7 @@
 """Euler buckling of members."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -49,10 +50,15 @@ class Buckling(StaticMetric, MemberCheck):
     selections = frozenset({"members", "cases"})
     needs = (second_moment,)
     follows_stiffness = False
+    has_segments = True
 
     @cached_property
     def force(self) -> AxialCompression:
         return AxialCompression(self.goal, self.bench)
+
+    def inherit(self, drawn: Self) -> None:
+        super().inherit(drawn)
+        self.force = drawn.force.twin(self.bench)
 
     def lengths(self, design: Design, lost: int = -1) -> Floats:
         """kL (m, 2) about y and z. A stated k replaces the 2 of a cantilever."""

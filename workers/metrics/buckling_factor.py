@@ -13,7 +13,7 @@ from workers.geometric.axial import AxialForces
 from workers.geometric.beam_columns import BeamColumns, products
 from workers.geometric.buckling_modes import lowest_modes
 from workers.geometric.rates import StrandRates
-from workers.geometric.subspace import BucklingModes
+from workers.geometric.subspace import BucklingModes, RitzSubspace
 from workers.geometric.tangent_stiffness import TangentStiffness
 from workers.linalg.products import times
 from workers.metrics.metric import Locations, Metric
@@ -75,6 +75,10 @@ class BucklingFactor(Metric):
 
         def find() -> BucklingModes:
             own = np.array([place])
+            if analysis.centre is not None:
+                forces = self._axial(analysis).take(own)
+                space = RitzSubspace(self.beams(analysis), self._weights(analysis, own), forces)
+                return space.following(self.twin(analysis.centre.bench).modes(analysis.centre, place, count))
             solve = partial(analysis.first_order.tangent.for_stability.solve, int(self._cases[place]))
             arguments = (
                 self.beams(analysis),
@@ -86,7 +90,7 @@ class BucklingFactor(Metric):
             self._last[place] = modes.t.copy()
             return modes
 
-        return analysis.once((BucklingModes, self, place, count), find)
+        return analysis.once((BucklingModes, self.goal, place, count), find)
 
     def beams(self, analysis: Analysis) -> BeamColumns:
         return analysis.once(BeamColumns, lambda: BeamColumns(analysis.first_order))

@@ -6,9 +6,10 @@ nodes have moved, a twin of the metric answers in its place, built on that desig
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from workers.analysis import Analysis, Workbench
+from workers.mechanics.moved_mesh import MovedMesh
 from workers.problem import Goal
 from workers.sensitivity import Sensitivity
 
@@ -18,6 +19,7 @@ _ENTRY_POINTS = (
     "value",
     "gradient",
     "limiting",
+    "leaders",
     "locate",
     "verdict",
     "reason",
@@ -28,6 +30,9 @@ _ENTRY_POINTS = (
 
 class GeometryBound:
     """A goal on one workbench. Its subclasses' entry points hand a design of another geometry to a twin."""
+
+    #: Cached properties that do not depend on where the nodes are, and that twins need not work out again.
+    inherited: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, goal: Goal, bench: Workbench) -> None:
         self.goal = goal
@@ -42,7 +47,17 @@ class GeometryBound:
     def twin(self, bench: Workbench) -> Self:
         """The same metric on another workbench, which keeps it."""
         key: tuple[object, Goal] = type(self), self.goal
-        return bench.once(key, lambda: type(self)(self.goal, bench))
+        return bench.once(key, lambda: self._new_twin(bench))
+
+    def inherit(self, drawn: Self) -> None:
+        """Take what the same metric has on the drawn mesh, whose freedoms and rows this one's mesh keeps."""
+        vars(self).update({name: getattr(drawn, name) for name in self.inherited})
+
+    def _new_twin(self, bench: Workbench) -> Self:
+        twin = type(self)(self.goal, bench)
+        if isinstance(bench.mesh, MovedMesh) and bench.mesh.moving.drawn is self.bench.mesh:
+            twin.inherit(self)
+        return twin
 
 
 def _in_own_geometry(method: Callable[..., Any]) -> Callable[..., Any]:

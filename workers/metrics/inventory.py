@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from workers.analysis import Analysis
-from workers.arrays import Floats, Ints
+from workers.arrays import Flags, Floats, Ints
 from workers.complex_step import slope
 from workers.metrics.metric import Count, Metric
 from workers.metrics.needs import density, material_rate
@@ -23,6 +23,7 @@ class TotalMass(Metric):
     needs = (density,)
     solves = False
     measures_material = True
+    inherited = (*Metric.inherited, "_areas")
 
     @property
     def per_volume(self) -> Floats:
@@ -32,12 +33,19 @@ class TotalMass(Metric):
     @cached_property
     def _parts(self) -> tuple[float, Floats]:
         """The amount that no design changes, and the amount per area of the scope's members."""
+        fixed_areas, is_selected = self._areas
+        per_area = self.per_volume * self.structure.lengths
         scope = self.mesh.scope.members
-        per_area = np.zeros(len(self.structure.lengths))
-        per_area[self.members] = (self.per_volume * self.structure.lengths)[self.members]
-        return float(
-            np.delete(per_area * self.mesh.properties[:, Property.A_NOMINAL], scope).sum()
-        ), per_area[scope]
+        return float(per_area @ fixed_areas), per_area[scope] * is_selected[scope]
+
+    @cached_property
+    def _areas(self) -> tuple[Floats, Flags]:
+        """(m,) the areas of the selected members that no design changes, else 0; and which are selected."""
+        is_selected = np.zeros(len(self.structure.lengths), bool)
+        is_selected[self.members] = True
+        areas = self.mesh.properties[:, Property.A_NOMINAL] * is_selected
+        areas[self.mesh.scope.members] = 0
+        return areas, is_selected
 
     def compute(self, analysis: Analysis) -> Floats:
         constant, per_area = self._parts

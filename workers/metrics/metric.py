@@ -34,6 +34,14 @@ class Locations:
     lost: Ints | None = None  #: members or supports, as `workers.robustness.lost` numbers them
 
 
+@dataclass(frozen=True, eq=False)
+class Leaders:
+    """A metric's pieces in groups, one for each member, case and loss."""
+
+    group: Ints  #: (pieces,)
+    worst: Ints  #: (groups,) the piece that governs each
+
+
 class Metric(GeometryBound, ABC):
     """The worst of some smooth *pieces*, such as one stress for each member and case.
 
@@ -59,6 +67,9 @@ class Metric(GeometryBound, ABC):
     follows_stiffness: ClassVar[bool] = False
     #: False if the pieces jump with the sections, so that their gradient is no guide to another size.
     is_smooth: ClassVar[bool] = True
+    inherited: ClassVar[tuple[str, ...]] = ("_scoped",)
+    #: It has pieces for each segment of a member.
+    has_segments: ClassVar[bool] = False
     #: The value is an amount of material, which grows when members are made stronger.
     measures_material: ClassVar[bool] = False
 
@@ -121,6 +132,20 @@ class Metric(GeometryBound, ABC):
         pieces = self.pieces(analysis)
         return np.arange(len(pieces)) if side == self.side else np.argsort(side * pieces)[:1]
 
+    def leaders(self, analysis: Analysis) -> Leaders:
+        """The groups are the same in every geometry, even where panels cut the members elsewhere."""
+
+        def find() -> Leaders:
+            pieces = self.pieces(analysis)
+            group = np.arange(len(pieces))
+            if (at := self.locate(analysis, group)).members is not None:
+                places = [each for each in (at.lost, at.cases, at.members) if each is not None]
+                group = np.unique(places, axis=1, return_inverse=True)[1].ravel()
+            order = np.lexsort((-self.side * pieces, group))
+            return Leaders(group, order[np.flatnonzero(np.diff(group[order], prepend=-1))])
+
+        return analysis.once((Leaders, self), find)
+
     def clusters(self, which: Ints) -> Ints:
         """A number for each of some pieces. Those that move together, as in one storey, share one."""
         return which
@@ -169,6 +194,7 @@ class StaticMetric(Metric):
     """
 
     follows_stiffness = True
+    inherited: ClassVar[tuple[str, ...]] = (*Metric.inherited, "cases", "_has_every_case")
 
     @cached_property
     def cases(self) -> Ints:

@@ -135,6 +135,7 @@ class Displacement(_Movement):
 
     selections = frozenset({"nodes", "directions", "cases"})
     unit = "{length}"
+    inherited = (*StaticMetric.inherited, "_nodes", "_width", "_nodal", "_constant")
 
     def value(self, analysis: Analysis) -> float:
         """The greatest displacement, in one pass and without the pieces."""

@@ -1,7 +1,7 @@
 """Normal stress: the peak, along each member, of its forces over what its section offers."""
 
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 import scipy.sparse as sp
@@ -39,8 +39,16 @@ class Stress(StaticMetric, MemberCheck):
     selections = frozenset({"members", "cases"})
     unit = "{force}/{length}²"
     needs: ClassVar[tuple[Need, ...]] = (section_moduli,)
+    has_segments = True
+    inherited = (*StaticMetric.inherited, "_read", "_row_numbers", "_bends", "_fixed_table")
     #: 1 for tension, -1 for compression, 0 for either
     sign: ClassVar[int] = 0
+
+    def inherit(self, drawn: Self) -> None:
+        super().inherit(drawn)
+        if self.mesh.span_loads is drawn.mesh.span_loads:
+            self.segments = drawn.segments
+            self._bars = drawn._bars and drawn._bars.moved_to(self.mesh)
 
     def factors(self, properties: Numbers) -> Numbers:
         """The sections' factors (k, 3) on the axial force and the two moments."""

@@ -1,5 +1,7 @@
 """Two shortcuts to the highest peak of many segments, in a linear response."""
 
+import copy
+
 import numpy as np
 
 from workers.analysis import Analysis
@@ -32,12 +34,19 @@ class PlainBars:
         scoped = len(mesh.scope.members)
         fixed = segments.entry >= scoped
         factors = fixed_table[segments.entry[fixed] - scoped, 0] * self._scales[fixed]
+        self._factors = np.zeros(len(mesh.system.stiffness))
+        self._factors[rows[fixed]] = factors
         #: The value per deformation of each row that no design changes.
-        self._gains = np.zeros(len(mesh.system.stiffness))
-        self._gains[rows[fixed]] = mesh.system.stiffness[rows[fixed]] * factors
+        self._gains = mesh.system.stiffness * self._factors
         self._varying_rows = rows[~fixed]
         self._varying_entry = segments.entry[~fixed]
         self._varying_scales = self._scales[~fixed]
+
+    def moved_to(self, mesh: Mesh) -> "PlainBars":
+        """The same bars on a mesh with the same rows."""
+        moved = copy.copy(self)
+        moved._gains = mesh.system.stiffness * self._factors
+        return moved
 
     def worst(self, analysis: Analysis, cases: Ints | None, factors: Floats) -> float:
         """The highest peak in `cases`, or in all, given the factors of the scope's members."""

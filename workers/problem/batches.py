@@ -8,7 +8,7 @@ import numpy as np
 from workers.arrays import Flags, Floats, Ints
 from workers.problem.domains import Choice
 from workers.problem.scope import Scope
-from workers.problem.variables import Variable
+from workers.problem.variables import Role, Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class VariableBatch:
     joined: Variable  #: has all the targets, variable by variable
     numbers: Ints  #: (V,) the variables' places in x, rising
     owner: Ints  #: (k,) each target's variable, as a place in `numbers`; rising
-    places: Ints  #: (k,) each target's place in the scope
+    places: Ints  #: (k,) each target's place in the scope; for a position, the node itself
 
     def entries(self, x: Floats) -> Floats:
         """The entry of x for each target, (k,)."""
@@ -43,12 +43,14 @@ def batched(variables: Sequence[Variable]) -> tuple[list[VariableBatch], Scope]:
     groups = _alike(variables)
     joined = [type(variables[group[0]]).joined([variables[number] for number in group]) for group in groups]
     members = _targets([variable for variable in joined if variable.role.changes_members])
-    nodes = _targets([variable for variable in joined if not variable.role.changes_members])
+    nodes = _targets([variable for variable in joined if variable.role is Role.SUPPORTS])
     softest, stiffest = np.zeros((2, len(nodes), 6))
     scope = Scope(members, np.zeros(len(members), bool), nodes, softest, stiffest)
     batches = []
     for variable, group in zip(joined, groups, strict=True):
-        places = np.searchsorted(members if variable.role.changes_members else nodes, variable.targets)
+        places = variable.targets
+        if variable.role is not Role.POSITIONS:
+            places = np.searchsorted(members if variable.role.changes_members else nodes, places)
         variable.widen(scope, places)
         owner = np.repeat(np.arange(len(group)), [len(variables[number].targets) for number in group])
         batches.append(VariableBatch(variable, np.array(group), owner, places))

@@ -6,7 +6,7 @@ index for a choice.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
@@ -18,6 +18,9 @@ Label: TypeAlias = float | str | bool
 @dataclass(frozen=True)
 class Range:
     """Any value from `low` to `high`, with 0 < low < high."""
+
+    #: Whether its values are spread evenly in their logarithm, as sizes are.
+    is_logarithmic: ClassVar[bool] = True
 
     low: float
     high: float
@@ -41,10 +44,21 @@ class Range:
 
 
 @dataclass(frozen=True)
+class LinearRange(Range):
+    """A range of either sign, whose values are spread evenly."""
+
+    is_logarithmic = False
+
+    def stepped(self, value: float, logarithms: Floats | float) -> Floats:
+        """A step of 1 is half the range, as it about is in the logarithm of a size."""
+        return np.asarray(np.clip(value + (self.high - self.low) / 2 * logarithms, self.low, self.high))
+
+
+@dataclass(frozen=True)
 class Choice:
     """One of some distinct labels of one type, which are what the results show.
 
-    Areas and sizes are in rising order, and so are sections, by area.
+    Numbers are in rising order, and so are sections, by area.
     """
 
     labels: tuple[Label, ...]

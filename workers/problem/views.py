@@ -137,3 +137,6 @@ class ModelEditor(Protocol):
 
     def state_supports(self, nodes: Ints) -> None:
         """Give nodes the design's supports."""
+
+    def state_positions(self, nodes: Ints) -> None:
+        """Put nodes where the design has them, with the axes and the offsets of their members."""

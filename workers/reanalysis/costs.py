@@ -67,5 +67,11 @@ class Costs:
         redundancy = demand.redundancy * self._rows * rank * (1.5 * _FLOP * rank + 1e-9)
         return _CALLS + small + passes + redundancy + self.columns(missing) * (_SHARE if all_fit else 1)
 
+    def exchange(self, rows: int, freedoms: int) -> float:
+        """The cost of exchanging some rows on some freedoms. Redundancy still needs a factor of its own."""
+        small = _FLOP * freedoms**2 * (8 * rows + 5 * freedoms)
+        passes = _STREAMED * freedoms * (self._length - self._rows) * float(np.sqrt(self._demand.cases))
+        return 4 * _CALLS + small + passes + self._demand.redundancy * self.refactor
+
     def ldl(self, rank: int) -> float:
         return _CALLS + self._copy + rank * self._sweep + 2 * self.solve + self._on_a_factor

@@ -103,13 +103,9 @@ class Solver(ABC):
         the corrections. So a member that is 1e8 times stiffer than its neighbours still gets its force.
         """
         system = self.system
-        u = np.zeros(forces.shape)
-        d = np.zeros((len(forces), len(self.weights))) if imposed is None else -imposed
+        u, d = self._at_rest(forces, imposed)
         floor = np.zeros(len(forces))
         if imposed is not None:
-            if len(self.held):
-                u[:, self.held] = imposed[:, system.varying[np.isinf(self.c)]]
-                d += times(system.rows, u)
             # Where imposed strains balance one another, u is all rounding and no measure of the error.
             floor = _IMPOSED_SHARE * _largest(d * np.sqrt(self.weights))
         previous = np.inf
@@ -134,6 +130,15 @@ class Solver(ABC):
             raise IllConditioned(TOO_ILL)
         self._superseded, self.method = True, "refactor"
         return self.fresh.equilibrium(forces, imposed)
+
+    def _at_rest(self, forces: Floats, imposed: Floats | None) -> tuple[Floats, Floats]:
+        """u and d while only the held freedoms have moved, with the ground under them."""
+        u = np.zeros(forces.shape)
+        d = np.zeros((len(forces), len(self.weights))) if imposed is None else -imposed
+        if imposed is not None and len(self.held):
+            u[:, self.held] = imposed[:, self.system.varying[np.isinf(self.c)]]
+            d += times(self.system.rows, u)
+        return u, d
 
     def influence(self, gauges: Sparse, keys: Ints) -> Floats | None:
         """What gauges (r, n) read under the loads that are `Columns` keys, if it is cached, (r, keys)."""

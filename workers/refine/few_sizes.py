@@ -13,6 +13,7 @@ from workers.refine.draws import some
 from workers.refine.front import fill_gaps, pareto_local_search
 from workers.refine.regime import MOST_SWITCHED
 from workers.refine.scalarisation import Scalarisation, objectives
+from workers.refine.shape.mixed import MixedSearch
 from workers.refine.strategy import HASTY, MOST_GAPS, PATIENT, Strategy
 from workers.refine.topology import repair
 from workers.refine.trail import Iterate, Trail
@@ -27,6 +28,8 @@ _HELD_STEPS, _HELD_TOLERANCE, _TOLERANCE, _GAP_STEPS, _GAP_TOLERANCE = 6, 1e-2, 
 _LAGGING = 0.05
 #: The gaps that a job fills by sizing if it has listed options to try too.
 _FEW_GAPS = 2
+#: With positions and lists: the relaxed steps for each unit of patience, and the patience of the last walk.
+_MIXED_STEPS, _WALKING = 4, 12
 
 
 class FewSizes(Strategy):
@@ -34,7 +37,10 @@ class FewSizes(Strategy):
         super().__init__(trail, refinement)
         continuous = trail.problem.continuous
         self._has_ranges = bool(continuous.any())
-        self._has_lists = bool(len(self._members)) or not continuous[self._sized].all()
+        #: The variables that have a slope.
+        self._smooth = np.union1d(self._sized, self._positions)
+        self._has_lists = bool(len(self._members)) or not continuous[self._smooth].all()
+        self._is_mixed = bool(len(self._positions)) and not continuous[self._smooth].all()
 
     def _one_objective(self, proposal: Iterate) -> None:
         trail, leaders = self._trail, self._refinement.leaders
@@ -52,7 +58,7 @@ class FewSizes(Strategy):
             return
         scalarisation = self._below(iterate)
         if len(held):
-            others = Subspace(trail, scalarisation, iterate, np.setdiff1d(self._sized, held))
+            others = Subspace(trail, scalarisation, iterate, np.setdiff1d(self._smooth, held))
             iterate = conlin(others, iterate, _HELD_STEPS, _HELD_TOLERANCE).last
         self._finish(self._improve_topology(self._size(iterate, scalarisation, PATIENT)))
 
@@ -60,7 +66,10 @@ class FewSizes(Strategy):
         self._finish(self._size(iterate, self._below(iterate), PATIENT))
 
     def _finish(self, iterate: Iterate) -> None:
-        sqp(Subspace(self._trail, self._below(iterate), iterate, self._sized), iterate, iterate)
+        below = self._below(iterate)
+        if self._is_mixed:
+            iterate = MixedSearch(self._trail, below, self._smooth, self._random).walk(iterate, _WALKING)
+        sqp(Subspace(self._trail, below, iterate, self._smooth), iterate, iterate)
 
     def _kick(self, best: Floats) -> tuple[Floats, Ints]:
         """A design outside the best one's basin, and the one or two sizes that it has at a bound.
@@ -70,7 +79,7 @@ class FewSizes(Strategy):
         """
         random, x = self._random, best.copy()
         kicked = random.choice(self._sized, min(len(self._sized), int(random.integers(1, 3))), replace=False)
-        for number in self._sized.tolist():
+        for number in self._smooth.tolist():
             domain = self._problem.variables[number].domain
             low, high = domain.limits
             if number in kicked:
@@ -81,17 +90,31 @@ class FewSizes(Strategy):
 
     def _free(self) -> Ints:
         held = np.setdiff1d(self._members, some(self._members, MOST_SWITCHED, self._random))
+        held = np.union1d(held, self._positions[self._problem.continuous[self._positions]])
         return np.delete(np.arange(len(self._problem.variables)), held)
 
     def _size(self, iterate: Iterate, scalarisation: Scalarisation, patience: int) -> Iterate:
+        if self._is_mixed:
+            return self._size_and_move(iterate, scalarisation, patience)
         if self._has_ranges:
-            subspace = Subspace(self._trail, scalarisation, iterate, self._sized)
+            subspace = Subspace(self._trail, scalarisation, iterate, self._smooth)
             outcome = conlin(subspace, iterate, 2 * patience + 3, _TOLERANCE)
             # SQP goes on best from the last step, even if that is not quite feasible.
             only_sqp_follows = len(subspace.free) == len(iterate.x)
             iterate = outcome.last if only_sqp_follows else outcome.best
         if self._has_lists:
             iterate = tabu_search(self._trail, scalarisation, iterate, self._free(), self._random, patience)
+        return iterate
+
+    def _size_and_move(self, iterate: Iterate, scalarisation: Scalarisation, patience: int) -> Iterate:
+        """For positions with lists. The sizes go first: the slope of a design far from sized leads astray."""
+        trail, random = self._trail, self._random
+        if len(self._sized) and patience > HASTY:
+            iterate = MixedSearch(trail, scalarisation, self._sized, random).descend(iterate, patience)
+        search = MixedSearch(trail, scalarisation, self._smooth, random)
+        iterate = search.walk(search.descend(iterate, _MIXED_STEPS * patience), HASTY)
+        if len(self._members) or not iterate.score.feasible:
+            iterate = tabu_search(trail, scalarisation, iterate, self._free(), random, patience)
         return iterate
 
     def _several_objectives(self, iterate: Iterate) -> None:
@@ -107,8 +130,10 @@ class FewSizes(Strategy):
             gaps = _FEW_GAPS if self._has_lists else MOST_GAPS
             iterate = fill_gaps(trail, iterate, front, random, gaps, self._size_for_gap)
         if self._has_lists:
-            pareto_local_search(trail, iterate, self._free(), front, random)
+            pareto_local_search(trail, iterate, np.union1d(self._free(), self._positions), front, random)
 
     def _size_for_gap(self, scalarisation: Scalarisation, iterate: Iterate) -> Iterate:
-        subspace = Subspace(self._trail, scalarisation, iterate, self._sized)
+        if self._is_mixed:
+            return self._size(iterate, scalarisation, HASTY)
+        subspace = Subspace(self._trail, scalarisation, iterate, self._smooth)
         return conlin(subspace, iterate, _GAP_STEPS, _GAP_TOLERANCE).best

@@ -17,8 +17,13 @@ from workers.refine.trail import Iterate
 #: A job on many sizes ends after so many rounds that gain less than this in merit, or after one such round
 #: that found only a few designs to try.
 _IDLE_ROUNDS, _GAIN, _FEW_DESIGNS = 3, 1e-5, 10
-#: If members or supports vary too, it starts from its proposal at least this often.
+#: If more than the sizes vary, it starts from its proposal at least this often.
 _RESTARTS = 0.5
+#: The most moves of the nodes in a first sizing, and in one that only has to show what a change is worth.
+_SHIFTS, _HASTY_SHIFTS = 40, 5
+#: Shapes have far-apart optima. A worker tries so many starts before it polishes any, and later polishes only
+#: those within this share of the best design.
+_FIRST_SHAPES, _SHAPE_LAG = 5, 0.03
 
 
 class ManySizes(Strategy):
@@ -30,6 +35,8 @@ class ManySizes(Strategy):
             self._polish(sizing.nearby(proposal), sizing)
             return
         other_topology = len(self._sized) < len(proposal.x) and self._random.random() < _RESTARTS
+        is_exploring = len(self._positions) > 0 and trail.memory.shapes < _FIRST_SHAPES
+        other_topology |= is_exploring
         if incumbent is not None and not other_topology and not self._has_stalled(incumbent):
             iterate = trail.visit(incumbent)
             sizing = WholeSizing(trail, self._below(iterate), self._random)
@@ -38,7 +45,10 @@ class ManySizes(Strategy):
         iterate = repair(trail, proposal, self._random)
         if iterate.usable:
             sizing = WholeSizing(trail, self._below(iterate), self._random)
-            iterate = self._improve_topology(self._switch_members(sizing.quickly(iterate)))
+            iterate = self._improve_topology(self._switch_members(sizing.quickly(iterate, _SHIFTS)))
+            trail.memory.shapes += 1
+            if is_exploring or (len(self._positions) and self._lag(iterate) > _SHAPE_LAG):
+                return
             if incumbent is None or not np.array_equal(iterate.x, incumbent):
                 self._polish(iterate, sizing)
 
@@ -95,7 +105,8 @@ class ManySizes(Strategy):
         return some(self._members, MOST_SWITCHED, self._random)
 
     def _size(self, iterate: Iterate, scalarisation: Scalarisation, patience: int) -> Iterate:
-        return WholeSizing(self._trail, scalarisation, self._random, self._in_use(iterate)).quickly(iterate)
+        sizing = WholeSizing(self._trail, scalarisation, self._random, self._in_use(iterate))
+        return sizing.quickly(iterate, _HASTY_SHIFTS)
 
     def _several_objectives(self, iterate: Iterate) -> None:
         values = objectives(self._problem, iterate.score)

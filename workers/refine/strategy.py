@@ -44,6 +44,7 @@ class Strategy(ABC):
         self._random = np.random.default_rng(refinement.seed)
         self._scalarisation: Scalarisation | None = None
         self._sized = problem.numbers(Role.SIZING)
+        self._positions = problem.numbers(Role.POSITIONS)
         self._members = problem.numbers(Role.MEMBERS)
         self._materials = problem.numbers(Role.MATERIALS)
 

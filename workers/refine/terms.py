@@ -1,9 +1,10 @@
 """A study as one vector of smooth functions: every piece of every objective and bound."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from workers.analysis import Analysis
 from workers.arrays import Floats, Ints
 from workers.refine.limits import SAME, Limit, limits_of
 from workers.refine.scalarisation import AUGMENTATION, Scalarisation
@@ -62,12 +63,19 @@ class Terms:
 
     def gradient(self, sensitivity: Sensitivity, which: Ints) -> Floats:
         """The derivatives (len(which), directions) of some rising terms."""
+        metrics = [limit.metric for limit in self.limits]
+        return self.rates(
+            sensitivity.analysis, which, lambda number, pieces: metrics[number].gradient(sensitivity, pieces)
+        )
+
+    def rates(self, analysis: Analysis, which: Ints, of_pieces: Callable[[int, Ints], Floats]) -> Floats:
+        """The same from any derivatives, which `of_pieces` gives for a limit's number and some pieces."""
         rows, limit_of = [], self.limit(which)
         for number, limit in enumerate(self.limits):
             own = which[limit_of == number] - self._starts[number]
             if len(own):
-                pieces = limit.metric.limiting(sensitivity.analysis, limit.side)[own]
-                rows.append(limit.side / limit.scale * limit.metric.gradient(sensitivity, pieces))
+                pieces = limit.metric.limiting(analysis, limit.side)[own]
+                rows.append(limit.side / limit.scale * of_pieces(number, pieces))
         return np.vstack(rows)
 
     def augmented(self, values: Floats, rates: Floats, which: Ints) -> Floats:

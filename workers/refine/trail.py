@@ -1,5 +1,6 @@
 """The designs that one job visits."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
@@ -16,6 +17,8 @@ from workers.refine.scalarisation import Scalarisation, objectives
 _SPARE_MODES = 3
 #: An evaluator remembers so many runs, and so many designs of each; a quarter is forgotten at a time.
 _REMEMBERED_RUNS, _REMEMBERED_DESIGNS = 8, 20_000
+#: Each remembered choice is a row of an integer programme.
+_REMEMBERED_CHOICES = 200
 
 
 @dataclass
@@ -24,6 +27,10 @@ class Memory:
 
     visited: dict[int, None] = field(default_factory=dict)  #: hashes of designs, oldest first
     best: Score | None = None  #: of its earlier jobs, if the run has one objective
+    #: The latest designs whose listed values a `MixedSearch` has tried.
+    choices: deque[Floats] = field(default_factory=lambda: deque(maxlen=_REMEMBERED_CHOICES))
+    #: The jobs that have moved the nodes from a start of their own.
+    shapes: int = 0
     stalled: Floats | None = None  #: the last design that a job went on from and could not improve
     has_layout: bool = False  #: a job has searched for a layout
 

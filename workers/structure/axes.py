@@ -11,12 +11,19 @@ PARALLEL = 1e-6
 PLUMB = 1e-3
 #: A member shorter than this share of the coordinates has their round-off for a direction.
 _ZERO_LENGTH = 1e-12
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+_UP = np.array([0.0, 0.0, 1.0])
 
 
 def unit(vectors: Floats) -> Floats:
     """Vectors (k, 3) scaled to length 1; a vector of no length stays 0."""
     length = np.linalg.norm(vectors, axis=1, keepdims=True)
     return np.asarray(vectors / np.where(length > 0, length, 1.0))
+
+
+def cross(first: Floats, second: Floats) -> Floats:
+    """As `np.cross` for vectors (..., 3), at a fraction of its cost per call."""
+    return first[..., _NEXT] * second[..., _LAST] - first[..., _LAST] * second[..., _NEXT]
 
 
 def default_z(x: Floats, plumb: float = PLUMB) -> Floats:
@@ -27,23 +34,23 @@ def default_z(x: Floats, plumb: float = PLUMB) -> Floats:
 
 def right_handed_axes(x: Floats, towards: Floats) -> tuple[Floats, Flags]:
     """Axes (k, 3, 3) as rows from unit x and the side that z lies on, and (k,) where these set none."""
-    y = np.cross(unit(towards), x)
+    y = cross(unit(towards), x)
     undefined = np.linalg.norm(y, axis=1) < PARALLEL / 2
     y = unit(y)
-    return np.stack([x, y, np.cross(x, y)], axis=1) + 0.0, undefined
+    return np.stack([x, y, cross(x, y)], axis=1) + 0.0, undefined
 
 
-def without_length(start: Floats, end: Floats) -> Ints:
-    """The members, from `start` to `end` (m, 3), that have zero length."""
+def without_length(start: Floats, end: Floats, longest: float = 0.0) -> Ints:
+    """The members, from `start` to `end` (m, 3), that have zero length. `longest` is that of any others."""
     lengths = np.linalg.norm(end - start, axis=1)
     extent = np.maximum(np.abs(start), np.abs(end)).max(axis=1)
-    return np.flatnonzero(lengths <= _ZERO_LENGTH * np.maximum(extent, lengths.max()))
+    return np.flatnonzero(lengths <= _ZERO_LENGTH * np.maximum(extent, lengths.max(initial=longest)))
 
 
 def member_axes(start: Floats, end: Floats, z_axis: Floats, is_plane: bool) -> tuple[Floats, Flags]:
     """The `right_handed_axes` of members from `start` to `end` (m, 3), given `Members.z_axis`."""
     x = unit(end - start)
-    default = np.cross([0.0, 0.0, 1.0], x) if is_plane else default_z(x)
+    default = cross(_UP, x) if is_plane else default_z(x)
     return right_handed_axes(x, np.where(np.isnan(z_axis), default, z_axis))
 
 

@@ -68,8 +68,6 @@ class Members(ReadOnly):
     vibrating_density: Floats  #: (m,) the density that vibrates: `density`, unless the model says otherwise
     unit_weight: Floats  #: (m,) force per volume
     line_mass: Floats  #: (m,) further vibrating mass per length
-    #: (m,) the mass source has made masses of its loads, and they hold only for its length and direction
-    has_load_mass: Flags
     #: (m, levels) the user's substructure at each level, outermost first, numbered from 0 within a level
     #: across the whole model; -1 where the member is in none. No columns if the user names none.
     substructure: Ints
@@ -117,6 +115,8 @@ class Structure(ReadOnly):
     panels: Panels | None = None
     links: tuple[NodeLink, ...] = ()
     tapers: Tapers | None = None
+    #: (load cases,) the mass that the mass source makes of an upward force; None if it names no load case
+    mass_per_force: Floats | None = None
 
     @property
     def is_plane(self) -> bool:

@@ -3,7 +3,7 @@
 const structure = content.structure && {
   ...content.structure,
   ...Object.fromEntries(
-    ["coordinates", "ends", "beam", "kind", "optional"].map((key) => [key, unpack(content.structure[key])])),
+    ["coordinates", "moving", "ends", "beam", "kind", "optional"].map((key) => [key, unpack(content.structure[key])])),
 };
 
 /** A variable's entry of x, as the study's author wrote it. */
@@ -12,6 +12,20 @@ function valueText(variable, x) {
   const value = labels ? labels[x] : x;
   if (typeof value === "boolean") return value ? "present" : "absent";
   return typeof value === "number" ? format(value) : String(value);
+}
+
+/** Where a design has all the nodes. */
+function coordinatesOf(design) {
+  const coordinates = structure.coordinates.slice(), points = unpack(design.layout.points);
+  structure.moving.forEach((node, at) => coordinates.set(points.subarray(3 * at, 3 * at + 3), 3 * node));
+  return coordinates;
+}
+
+/** Points that enclose all of some designs: the model's nodes, and the extremes of each one that moves. */
+function enclosing(designs) {
+  const points = designs.map((design) => unpack(design.layout.points));
+  const spans = indices(3 * structure.moving.length).map((at) => extent(points.map((own) => own[at])));
+  return [...structure.coordinates, ...spans.map(([low]) => low), ...spans.map(([, high]) => high)];
 }
 
 class Drawing {
@@ -23,6 +37,7 @@ class Drawing {
     structure.optional.forEach((member, i) => (this.present[member] = (bits[i >> 3] >> (i & 7)) & 1));
     this.members = indices(this.present.length).filter((member) => this.present[member]);
     this.areas = unpack(layout.areas);
+    this.coordinates = coordinatesOf(design);
     this.supports = [...structure.supports, ...layout.supports];
     this.critical = new Set(response ? Array.from(unpack(response.critical), (at) => this.members[at]) : []);
     this.sections = structure.kinds.map(([name, ...variables]) => {
@@ -37,6 +52,13 @@ class Drawing {
       const sized = setters.some((at) => (content.variables[at].sets ?? "A") !== "A");
       return [...(sized || !parts.length ? [name] : []), ...parts, ...materials.map(text)].join(", ");
     });
+  }
+
+  /** The members of another drawing that this one has in another place. */
+  movedFrom(other) {
+    const differs = (node) => [0, 1, 2].some((i) => this.coordinates[3 * node + i] !== other.coordinates[3 * node + i]);
+    const moved = new Set(structure.moving.filter(differs));
+    return other.members.filter((member) => moved.has(structure.ends[2 * member]) || moved.has(structure.ends[2 * member + 1]));
   }
 
   area(member) {

@@ -10,8 +10,8 @@ const CURVE = indices(11).map((step) => {
   return [xi, weight(0.25), weight(0.5), weight(0.75)];
 });
 
-function placeNodes(project, shape, factor) {
-  const p = structure.coordinates, u = shape && unpack(shape.nodes);
+function placeNodes(drawing, project, shape, factor) {
+  const p = drawing.coordinates, u = shape && unpack(shape.nodes);
   const at = (i) => p[i] + (u ? factor * u[i] : 0);
   return indices(p.length / 3).map((node) => project(at(3 * node), at(3 * node + 1), at(3 * node + 2)));
 }
@@ -79,11 +79,13 @@ function supportsOnlyIn(one, other) {
 function drawScene(canvas, camera, drawing, look) {
   const context = freshContext(canvas), { shape, factor, from } = look;
   const project = camera.projection(canvas.clientWidth, canvas.clientHeight, look.room);
-  const rest = placeNodes(project), nodes = shape ? placeNodes(project, shape, factor) : rest;
+  const rest = placeNodes(drawing, project), nodes = shape ? placeNodes(drawing, project, shape, factor) : rest;
   const lines = traceMembers(drawing, nodes, project, shape, factor);
   const few = lines.length <= DEPTH_SORTED;
   if (shape && few) stroke(context, drawing.members.map((member) => chord(rest, member)), COLOURS.rule, 1);
   if (from && !shape) {
+    const before = placeNodes(from, project);
+    stroke(context, drawing.movedFrom(from).map((member) => chord(before, member)), COLOURS.rule, 1);
     const removed = from.members.filter((member) => !drawing.present[member]);
     stroke(context, removed.map((member) => chord(rest, member)), COLOURS.removed, 0.8, [2, 4]);
   }

@@ -46,6 +46,26 @@ function showDesign(viewer, design) {
   viewer?.show({ design, title: design === start ? first.title : `Design ${shortId(design)}`, remark }, first);
 }
 
+/** A slider and two buttons that step through the front, in the order of the first objective. */
+function showStepping() {
+  const [first] = objectives, slider = byId("step");
+  const front = listed.filter((design) => design.role === "front").sort((a, b) => first.of(a) - first.of(b));
+  if (front.length < 2) return;
+  const go = (at) => choose({ picked: front[clamp(at, 0, front.length - 1)] });
+  const follow = () => {
+    const at = front.indexOf(choice.picked);
+    if (at >= 0) slider.value = at;
+    fill("step-title", `Along the front, by ${first.name}: ${at < 0 ? "–" : at + 1} of ${front.length}`);
+  };
+  slider.max = front.length - 1;
+  slider.oninput = () => go(slider.valueAsNumber);
+  byId("step-back").onclick = () => go(slider.valueAsNumber - 1);
+  byId("step-on").onclick = () => go(slider.valueAsNumber + 1);
+  byId("stepping").hidden = false;
+  choice.listeners.push(follow);
+  follow();
+}
+
 async function showStudy() {
   showState();
   const viewer = structure && new Viewer(content.designs, suggested ? 2 : 1);
@@ -58,6 +78,7 @@ async function showStudy() {
     return;
   }
   showAdvice();
+  showStepping();
   showList();
   showGoverning();
   showInfluence();

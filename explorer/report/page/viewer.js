@@ -6,7 +6,7 @@ const REACH = 0.04;
 class Viewer {
   /** `designs` are all that it may be asked to show. */
   constructor(designs, paneCount) {
-    this.camera = new Camera(structure.coordinates, structure.dimension);
+    this.camera = new Camera(enclosing(designs), structure.dimension);
     this.panes = indices(paneCount).map(() => this.makePane());
     const update = () => this.update();
     const most = (kind) => indices(Math.max(...designs.map((design) => design.response?.[kind].length ?? 0)));
@@ -78,6 +78,7 @@ class Viewer {
     });
     const removed = start ? start.members.filter((member) => !picked.present[member]).length : 0;
     fill("legend", ...legend,
+      start && !kind && picked.movedFrom(start).length && key(COLOURS.rule, "before the nodes moved"),
       removed && !kind && dashedKey(COLOURS.removed, `${removed} removed`),
       drawings.some((one) => one.critical.size) && key(COLOURS.critical, "critical: its loss leaves a mechanism", "halo"),
       start && supportsOnlyIn(picked, start).length && span("", span("good", "▲"), "new support"),

@@ -212,3 +212,22 @@ def test_a_comparison_draws_every_front_in_one_plot(show, tmp_path):
         1e8,
         6e7,
     ]
+
+
+def test_stepping_through_a_front_of_shapes(show, tmp_path):
+    depth = {"position": [0.6, 1.0, 1.4], "base": 1, "nodes": ["t0", "t1", "t2", "t3"], "along": [0, 1]}
+    goals = {"mass": {"metric": "mass", "goal": "min"}, "sag": {"metric": "displacement", "goal": "min"}}
+    study = runs.study_of({"variables": {"depth": depth}, "objectives": goals})
+    page = show(scored_store(tmp_path / "shapes", study))
+    page.locator("#step").fill("0")
+    expect(page.locator("#step-title")).to_have_text("Along the front, by mass: 1 of 3")
+    expect(page.locator("#legend")).to_contain_text("before the nodes moved")
+    depths, pictures = [], set()
+    for _ in range(3):
+        depths.append(
+            page.evaluate("() => extent(coordinatesOf(choice.picked).filter((_, i) => i % 3 === 1))")
+        )
+        pictures.add(picture(page))
+        page.click("#step-on")
+    np.testing.assert_allclose(np.ptp(depths, axis=1), [0.6, 1.0, 1.4], rtol=1e-6)
+    assert len(pictures) == 3

@@ -68,10 +68,10 @@ class Utilisation(MemberCheck):
 
     @cached_property
     def sway_rules(self) -> SwayRules:
-        """They follow the model as it is drawn, so that no small change of a design moves them."""
-        drawn = self.bench.problem.structure
-        levels = drawn.nodes.coordinates[drawn.members.ends, drawn.vertical]
-        return self.checker.code.sway_rules(float(np.ptp(levels)), columns_in_a_row(drawn))
+        """They follow the geometry, with all the members that the model draws."""
+        structure = self.structure
+        levels = structure.nodes.coordinates[structure.members.ends, structure.vertical]
+        return self.checker.code.sway_rules(float(np.ptp(levels)), columns_in_a_row(structure))
 
     @cached_property
     def states(self) -> Ints:

@@ -5,6 +5,7 @@ A member's section is set by one `Area` or `SectionChoice`, or by a `Size` for e
 
 from workers.problem.variables.area import Area
 from workers.problem.variables.material import MaterialChoice
+from workers.problem.variables.position import Position
 from workers.problem.variables.presence import OneOf, Presence
 from workers.problem.variables.section import SectionChoice
 from workers.problem.variables.size import Size
@@ -22,6 +23,7 @@ VARIABLES: dict[str, type[Variable]] = {
     "one_of": OneOf,
     "support": SupportChoice,
     "move_support": MovedSupport,
+    "position": Position,
 }
 
 __all__ = [
@@ -30,6 +32,7 @@ __all__ = [
     "Candidates",
     "Declaration",
     "MaterialChoice",
+    "Position",
     "Presence",
     "Role",
     "SectionChoice",

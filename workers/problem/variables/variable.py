@@ -25,10 +25,11 @@ class Role(Enum):
     MEMBERS = auto()  #: which members there are
     MATERIALS = auto()  #: what members are made of
     SUPPORTS = auto()  #: the supports; the targets are nodes
+    POSITIONS = auto()  #: where nodes are; the entries are in order
 
     @property
     def changes_members(self) -> bool:
-        return self is not Role.SUPPORTS
+        return self not in (Role.SUPPORTS, Role.POSITIONS)
 
 
 @dataclass(frozen=True, eq=False)

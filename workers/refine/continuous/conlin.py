@@ -14,6 +14,7 @@ from scipy.optimize import Bounds, minimize
 from workers.arrays import Flags, Floats
 from workers.refine.continuous.subspace import Subspace
 from workers.refine.limits import MARGIN, solve_one_sided
+from workers.refine.shape.scale import POSITION_MOVE
 from workers.refine.trail import Iterate
 
 #: The greatest multiplier: the price of a violation, which keeps the approximation solvable where the
@@ -59,7 +60,8 @@ class Step:
 def conlin(subspace: Subspace, iterate: Iterate, steps: int, tolerance: float) -> Outcome:
     """Step until the merit gains less than `tolerance`."""
     terms, best, count = subspace.terms, iterate, len(subspace.free)
-    move_limits, last_step = np.full(count, _MOVE_LIMIT), np.zeros(count)
+    longest = np.where(subspace.is_position, POSITION_MOVE, _MOVE_LIMIT)
+    move_limits, last_step = longest.copy(), np.zeros(count)
     multipliers = np.zeros(len(terms.values(iterate)))
     for left in reversed(range(steps if count else 0)):
         values, y = terms.values(iterate), subspace.logarithms(iterate)
@@ -69,7 +71,7 @@ def conlin(subspace: Subspace, iterate: Iterate, steps: int, tolerance: float) -
         margins = (MARGIN + min(iterate.score.violation, _MOST_ERROR) * share) * ~subspace.is_equality(which)
         approximation = Conlin(
             levels=values[which] + np.where(is_objective, -values[which][is_objective].max(), margins),
-            rates=terms.augmented(values, subspace.gradient(iterate, which), which),
+            rates=terms.augmented(values, subspace.gradient(iterate, which, roughly=True), which),
             is_objective=is_objective,
             low=np.maximum(subspace.low - y, -move_limits),
             high=np.minimum(subspace.high - y, move_limits),
@@ -87,7 +89,7 @@ def conlin(subspace: Subspace, iterate: Iterate, steps: int, tolerance: float) -
             continue
         iterate, best = following, subspace.better(best, following)
         move_limits *= np.where(step.logarithms * last_step < 0, _SHRINK, _GROW)
-        move_limits = np.minimum(move_limits, _MOVE_LIMIT) * (_SHRINK if left <= _FINAL_STEPS else 1)
+        move_limits = np.minimum(move_limits, longest) * (_SHRINK if left <= _FINAL_STEPS else 1)
         last_step = step.logarithms
     return Outcome(iterate, best)
 

@@ -3,6 +3,8 @@
 SciPy's SLSQP, after Kraft, "A software package for sequential quadratic programming" (1988).
 """
 
+import math
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -21,19 +23,22 @@ _OVERTAKEN = 1e-7
 #: No variable's curvature is taken as less than this share of the mean.
 _LEAST_CURVATURE = 0.05
 _LEAST_SLOPE = 1e-9
+#: The objective may have no slope by a position, and the bounds bend all the same. The positions share this.
+_POSITIONS_CURVATURE = 2.0
 
 
 class _Restart(Exception):
     """A term outside the working set has come to govern, or a design had no answer."""
 
 
-def sqp(subspace: Subspace, iterate: Iterate, best: Iterate) -> Iterate:
-    """The best design that is found from `iterate`, which may be `best`."""
+def sqp(subspace: Subspace, iterate: Iterate, best: Iterate, most_designs: float = math.inf) -> Iterate:
+    """The best design that is found from `iterate`, which may be `best`, among so many at most."""
     terms, which = subspace.terms, np.empty(0, np.int64)
+    reserve = subspace.trail.left - most_designs
     for _ in range(_MOST_STARTS if len(subspace.free) else 0):
         most = max(_WATCHED, 3 * len(subspace.free))
         which = np.union1d(which, terms.working_set(terms.values(iterate), most))
-        programme = _Programme(subspace, iterate, best, which)
+        programme = _Programme(subspace, iterate, best, which, reserve)
         try:
             programme.minimise()
             return programme.best
@@ -47,7 +52,11 @@ def sqp(subspace: Subspace, iterate: Iterate, best: Iterate) -> Iterate:
 class _Programme:
     """Minimises t over (scaled logarithms, t), with the objectives' terms ≤ t."""
 
-    def __init__(self, subspace: Subspace, iterate: Iterate, best: Iterate, which: Ints) -> None:
+    def __init__(
+        self, subspace: Subspace, iterate: Iterate, best: Iterate, which: Ints, reserve: float
+    ) -> None:
+        """It gives up when the trail has only `reserve` designs left."""
+        self._reserve = reserve
         self.iterate = iterate
         self.best = best
         self.failed = False
@@ -68,6 +77,8 @@ class _Programme:
         # objective's slope.
         worst = np.where(self._is_objective, self._values[which], -np.inf).argmax()
         shares = np.abs(self._rates[worst])
+        if positions := np.count_nonzero(subspace.is_position):
+            shares[subspace.is_position] += _POSITIONS_CURVATURE / positions
         self._level = self._values[which][worst]
         self._unit = max(shares.sum(), _LEAST_SLOPE)
         self._stretch = 1 / np.sqrt(np.maximum(shares / self._unit, _LEAST_CURVATURE / len(shares)))
@@ -94,7 +105,8 @@ class _Programme:
         x = subspace.design(self._origin + self._stretch * self._at)
         if np.array_equal(x, self.iterate.x):
             return
-        iterate = subspace.trail.visit(x) if subspace.trail.is_new(x) else None
+        trail = subspace.trail
+        iterate = trail.visit(x) if trail.is_new(x) and trail.left > self._reserve else None
         if iterate is None or not iterate.usable:
             self.failed = True
             raise _Restart

@@ -7,6 +7,7 @@ import numpy as np
 from workers.arrays import Floats, Ints
 from workers.problem import Range, Role, Variable
 from workers.problem.design import SMOOTH_PROPERTIES
+from workers.refine.shape.scale import PositionScale
 from workers.refine.terms import Terms
 from workers.refine.trail import Iterate
 from workers.sensitivity import Sensitivity
@@ -19,6 +20,10 @@ _TERMS_PER_VARIABLE, _FEWEST_TERMS, _MOST_TERMS, _FLOOR = 4, 40, 400, -0.95
 _WINDOW, _SECTION_WINDOW = 6, 24
 #: The steps, in logarithms, that stand in for the options of a continuous variable, and their scatter.
 _STEPS, _SCATTER = np.outer([-1, 1], [0.01, 0.03, 0.08, 0.2, 0.45]).ravel(), (0.7, 1.3)
+#: The same for a position, in the units of `PositionScale`.
+_SHIFTS = np.outer([-1, 1], [0.002, 0.008, 0.025, 0.06, 0.14, 0.3]).ravel()
+#: A term's curvature in a position, over its slope. CONLIN's 1 would hide the moves along a valley.
+_BENDING = 0.2
 #: A member that is taken out sheds its force onto softer paths, so its slope understates the harm, and
 #: overstates the good of putting it in.
 _REMOVAL, _ADDITION = 2.0, 0.5
@@ -62,8 +67,10 @@ class Approximation:
         listed = ~space.problem.continuous[free] & [variable.is_rank_one for variable in variables]
         if listed.any() and self._follows.any():
             shares[listed] = sensitivity.participation(starts[:-1][listed])
+        of_positions = self._of_positions(iterate, which, random)
         parts = [
-            self._options(variable, entry, rates[:, starts[i] : starts[i + 1]], shares[i], random)
+            of_positions.get(free[i])
+            or self._options(variable, entry, rates[:, starts[i] : starts[i + 1]], shares[i], random)
             for i, (variable, entry) in enumerate(zip(variables, iterate.x[free].tolist(), strict=True))
         ]
         #: (O,) each option's variable, as a place in `free`
@@ -116,6 +123,25 @@ class Approximation:
         if not isinstance(variable.domain, Range):
             distances[np.abs(entries - entry) == 1] = 0  # The next option is always within the move limit.
         return _Options(entries, distances, effects)
+
+    def _of_positions(
+        self, iterate: Iterate, which: Ints, random: np.random.Generator
+    ) -> dict[int, _Options]:
+        """The options of each position, by its place in x."""
+        numbers = np.intersect1d(self.free, iterate.analysis.drawn.problem.numbers(Role.POSITIONS))
+        if not len(numbers):
+            return {}
+        scale = PositionScale(iterate, numbers)
+        options = {}
+        for place, rates in enumerate(scale.of_terms(self.terms, iterate, which).T):
+            number = int(numbers[place])
+            entries, steps = scale.ladder(place, iterate.x[number], _SHIFTS * random.uniform(*_SCATTER))
+            distances = np.abs(steps)
+            for side in steps < 0, steps > 0:  # The next option is always within the move limit.
+                distances[side & (distances == distances[side].min(initial=np.inf))] = 0
+            effects = np.outer(steps, rates) + np.outer(_BENDING * steps**2 / 2, np.abs(rates))
+            options[number] = _Options(entries, distances, effects)
+        return options
 
     def _of_members(self, variable: Variable, entry: float, rates: Floats) -> _Options:
         entries = np.roll(np.arange(variable.domain.limits[1] + 1), -int(entry))

@@ -14,7 +14,7 @@ from workers.refine.resizing.linearisation import Linearisation
 from workers.refine.resizing.member_limits import MemberLimits
 from workers.refine.resizing.options import Window, checked_options
 from workers.refine.resizing.step import Incentives, Plan, plan
-from workers.refine.resizing.working_set import WorkingSet, by_variable
+from workers.refine.resizing.working_set import Watched, WorkingSet, by_variable
 from workers.refine.trail import Iterate
 
 #: The factors on a variable's own move limit after a step back and a step on, and the least share of it.
@@ -45,11 +45,21 @@ class Policy:
 
 
 @dataclass(frozen=True, eq=False)
+class SizingStep:
+    """What a step knew of its design, and what it made of that."""
+
+    known: Linearisation
+    watched: Watched
+    plan: Plan
+
+
+@dataclass(frozen=True, eq=False)
 class Proposal:
     """The next design."""
 
     x: Floats
     level: float  #: the objectives' greatest term that is predicted for it
+    step: SizingStep
 
 
 class Resizer:
@@ -108,7 +118,8 @@ class Resizer:
         if chosen.member_multipliers is not None:
             self._member_multipliers = chosen.member_multipliers
         self._adapt(chosen.entries - iterate.x[self.layer.numbers])
-        return Proposal(self.layer.design(iterate.x, chosen.entries), chosen.level)
+        x = self.layer.design(iterate.x, chosen.entries)
+        return Proposal(x, chosen.level, SizingStep(known, watched, chosen))
 
     def _retained(self) -> dict[int, Ints]:
         numbers = self._violated[0] if self._violated else {}

@@ -4,11 +4,13 @@ import numpy as np
 
 from workers.arrays import Flags
 from workers.metrics.inventory import SectionCount
+from workers.problem import Role
 from workers.refine.draws import log_uniform
 from workers.refine.resizing.layer import layers
 from workers.refine.resizing.neighbourhood import NeighbourhoodSearch
 from workers.refine.resizing.schedule import Effort, StepSchedule
 from workers.refine.scalarisation import Scalarisation
+from workers.refine.shape.nested import fit, reshape
 from workers.refine.trail import Iterate, Trail
 
 #: The first sizing: to a feasible design within a few tenths of a per cent of where the steps lead.
@@ -24,6 +26,10 @@ _MOVE_LIMITS, _TEMPERATURES = (0.2, 0.7), (0.01, 0.06)
 _UNGROUPED = 0.7
 #: While such a run gains this much, another gains more than the neighbourhood search would.
 _STILL_FAR = 2e-3
+#: The first move limit of positions, in their units.
+_FIRST_SHIFT = 0.2
+#: So many later rounds begin by moving the nodes, in so many steps, with a move limit drawn between these.
+_RESHAPES, _LATER_SHIFTS, _SHIFTS = 0.5, 8, (0.01, 0.2)
 
 
 class WholeSizing:
@@ -44,6 +50,7 @@ class WholeSizing:
         self._scalarisation = scalarisation
         self._random = random
         self._counts = any(isinstance(metric, SectionCount) for metric in trail.metrics)
+        self._has_positions = bool(len(trail.problem.numbers(Role.POSITIONS)))
         self._schedule = StepSchedule(trail, sizing, scalarisation, random)
         self._searches = [
             NeighbourhoodSearch(trail, scalarisation, resizer, random)
@@ -51,11 +58,15 @@ class WholeSizing:
             if not resizer.layer.continuous.all()
         ]
 
-    def quickly(self, iterate: Iterate) -> Iterate:
-        """Near the best sizes for the design's members and supports."""
-        return self._schedule.run(
+    def quickly(self, iterate: Iterate, shifts: int = 0) -> Iterate:
+        """Near the best sizes for the design's members and supports, after up to `shifts` of the nodes."""
+        sized = self._schedule.run(
             iterate, _QUICK, ungrouped=self._counts and self._random.random() < _UNGROUPED
         )
+        if not (shifts and self._has_positions):
+            return sized
+        moved = reshape(self._trail, self._schedule, sized, shifts, _FIRST_SHIFT)
+        return self._trail.better(self._scalarisation, sized, self._schedule.run(moved, _QUICK))
 
     def nearby(self, iterate: Iterate) -> Iterate:
         """A design that has been sized for slightly other limits, brought to these with few changes."""
@@ -71,7 +82,11 @@ class WholeSizing:
         temperature = log_uniform(_TEMPERATURES, self._random) if self._searches else 0.0
         move_limit = log_uniform(_MOVE_LIMITS, self._random)
         effort = Effort(_STEPS, _TOLERANCE, move_limit, temperature, redistributes=True)
-        found = self._schedule.run(iterate, effort)
+        start = iterate
+        if self._has_positions and self._random.random() < _RESHAPES:
+            shift = log_uniform(_SHIFTS, self._random)
+            start = reshape(self._trail, self._schedule, iterate, _LATER_SHIFTS, shift)
+        found = self._schedule.run(start, effort)
         if self._trail.gain(iterate, found) < _STILL_FAR:
             found = self._locally(found)
         return self._trail.better(self._scalarisation, iterate, found)
@@ -79,4 +94,6 @@ class WholeSizing:
     def _locally(self, iterate: Iterate) -> Iterate:
         for search in self._searches:
             iterate = search.run(self._schedule.limits(iterate), iterate)
+        if self._has_positions:
+            iterate = fit(self._trail, self._scalarisation, iterate, self._random)
         return iterate

@@ -74,7 +74,7 @@ class StepSchedule:
         self._trail = trail
         self._scalarisation = scalarisation
         self._aim = _with_fewer(trail, scalarisation, random)
-        self._turns: Iterator[Resizer] = cycle(self.resizers)
+        self.turns: Iterator[Resizer] = cycle(self.resizers)
 
     def run(self, iterate: Iterate, effort: Effort, *, ungrouped: bool = False) -> Iterate:
         """The best design that the steps pass. With a temperature, it is not `iterate` unless they fail.
@@ -108,7 +108,7 @@ class StepSchedule:
             policy = effort.policy(step)
             policy = replace(policy, move_limit=(_FAR_MOVE if far else policy.move_limit) * retreat)
             limits = self.limits(iterate) if counting else _uncounted(self.limits(iterate))
-            proposal = next(self._turns).step(limits, iterate, policy)
+            proposal = next(self.turns).step(limits, iterate, policy)
             far = far and (step < len(self.resizers) or abs(proposal.level) > _FAR_GAIN)
             repeats = 0 if self._trail.is_new(proposal.x) else repeats + 1
             if repeats >= (_HOT_REPEATS if effort.temperature else len(self.resizers)):
@@ -133,7 +133,7 @@ class StepSchedule:
                 return
             margin = min(_SHARE_OF_VIOLATION * iterate.score.violation, _MOST_MARGIN * _WIDENING**step)
             policy = Policy(min(effort.move_limit, _CLOSING_MOVE), margin, hysteresis)
-            following = self._visit(iterate, next(self._turns).step(self.limits(iterate), iterate, policy))
+            following = self._visit(iterate, next(self.turns).step(self.limits(iterate), iterate, policy))
             hysteresis = min(hysteresis * _STIFFENING, _MOST_HYSTERESIS)
             if following is not None and following.usable:
                 iterate, idle = following, 0

@@ -49,6 +49,8 @@ class Plan:
     level: float  #: the greatest of their objectives as predicted; -inf if there is none
     violation: float  #: the greatest of their bounds
     member_multipliers: Floats | None  #: (V,) of each variable's member limits, if redistribution is followed
+    options: Options
+    costs: Floats  #: (O,) of the options, at the multipliers
 
 
 def plan(
@@ -74,15 +76,15 @@ def plan(
     solution, kept = solve_one_sided(known.limits, watched.limit, watched.values, solve_with)
     is_objective, found = known.is_objective(watched)[kept], np.zeros(len(kept))
     found[kept] = solution.multipliers
-    prices = None
-    if incentives.redistribution is not None:
-        prices = _shadow_prices(options, problems[-1].lagrangian(solution.multipliers))
+    costs = problems[-1].lagrangian(solution.multipliers)
     return Plan(
         entries=solution.entries,
         multipliers=found,
         level=float(solution.predicted[is_objective].max(initial=-np.inf)),
         violation=float(solution.predicted[~is_objective].max(initial=-np.inf)),
-        member_multipliers=prices,
+        member_multipliers=None if incentives.redistribution is None else _shadow_prices(options, costs),
+        options=options,
+        costs=costs,
     )
 
 
