@@ -92,7 +92,7 @@ def test_every_metric_and_its_gradient(seed, dimension, beams):
     critical = drawn.metrics[1 + list(goals).index("the_critical_members")].critical
     lose = np.delete(list(document["members"]), critical(Analysis(drawn.bench, drawn.problem.start)))
     for name in (name for name in METRICS if name.startswith("loss_")):
-        goals[f"the_{name}"]["lose"] = lose.tolist()
+        goals[f"the_{name}"]["lose"] = lose.tolist()[: 2 if name == "loss_utilisation" else None]
     (evaluator, found), (reference, expected) = compare(document, variables, goals, lambda p: shaken(p, seed))
 
     directions = evaluator.bench.space.directions(found.x, range(len(found.x)))

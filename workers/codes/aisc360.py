@@ -366,7 +366,7 @@ def _unbraced(steel: Steel) -> Numbers:
 def _cv2(steel: Steel, slenderness: Numbers, kv: float) -> Numbers:
     """G2-9 to G2-11."""
     thin = slenderness / (kv**0.5 * _root(steel))
-    return np.where(thin <= 1.37, np.minimum(1.10 / thin, 1), 1.51 / thin**2)
+    return np.asarray(np.where(thin <= 1.37, np.minimum(1.10 / thin, 1), 1.51 / thin**2))
 
 
 def _rpg(web_ratio: Numbers, thin: Numbers, root: Numbers) -> Numbers:
@@ -508,7 +508,7 @@ def _tee_with_stem_in_compression(steel: Steel) -> Numbers:
         thin <= 0.84, 1, np.where(thin <= 1.52, 1.43 - 0.515 * thin, 1.52 / thin**2)
     )  # F9-17 to 19
     local = stem * steel.fy * steel.Wy
-    return np.where(steel.Llt > 0, np.minimum(local, _tee_critical(steel, -1)), local)
+    return np.asarray(np.where(steel.Llt > 0, np.minimum(local, _tee_critical(steel, -1)), local))
 
 
 def _angle_moduli(inertia: Numbers, corners: Numbers) -> tuple[Numbers, Numbers]:
@@ -550,4 +550,4 @@ def _bar(steel: Steel, Cb: Numbers) -> Numbers:
     plastic = np.minimum(steel.fy * steel.Wpl_y, (1.6 if steel.profile is Profile.ROD else 1.5) * yielding)
     thin = _unbraced(steel) * steel.h / steel.b**2 * steel.fy / steel.E
     lateral = Cb * yielding * np.where(thin <= 1.9, 1.52 - 0.274 * thin, 1.9 / thin)
-    return np.where((steel.h > steel.b) & (thin > 0.08), np.minimum(lateral, plastic), plastic)
+    return np.asarray(np.where((steel.h > steel.b) & (thin > 0.08), np.minimum(lateral, plastic), plastic))

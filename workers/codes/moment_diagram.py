@@ -50,7 +50,9 @@ class MomentDiagram:
     @cached_property
     def free_peak(self) -> Numbers:
         """The largest of `free`, with its sign."""
-        return np.take_along_axis(self.free, np.abs(self.free.real).argmax(axis=0)[None], axis=0)[0]
+        return np.asarray(
+            np.take_along_axis(self.free, np.abs(self.free.real).argmax(axis=0)[None], axis=0)[0]
+        )
 
     @cached_property
     def spread(self) -> Numbers:

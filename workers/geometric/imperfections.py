@@ -63,7 +63,7 @@ class Leans:
         squash = first.properties[:, Property.A] * members.yield_strength
         shares = -rules.load_factor * first.q[:, rows] / squash
         is_squashed = (shares[:, members.is_beam & (rows >= 0)] > rules.squash_share).any(axis=1)
-        lean = rules.lean + rules.further_lean * is_squashed
+        lean = np.asarray(rules.lean + rules.further_lean * is_squashed)
         amplification = rules.load_factor / rules.stiffness_factor
         # The lean is not elastic, so it is not amplified.
         leans = self._slopes * (lean / amplification)[:, None]

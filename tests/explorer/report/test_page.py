@@ -11,6 +11,7 @@ from explorer.formats import load_model
 from explorer.model import model_from_document
 from explorer.report import limits, write_report
 from explorer.store.comparison import StoreComparison
+from explorer.study import load_study
 from tests import runs
 from tests.reports import scored_store, store_of
 
@@ -110,6 +111,15 @@ def test_a_code_check_shows_the_working_of_the_member_that_is_clicked(show):
     page.click("#checks td:text-is('colB2')")
     expect(page.locator("#checks")).to_contain_text("Stability of colB2")
     expect(page.locator("#checks")).to_contain_text("Nb,z,Rd")
+
+
+def test_a_study_shows_the_code_check_of_the_picked_design(show, tmp_path):
+    study = load_study(runs.ROOT / "configs/frame/study.yaml")
+    store = scored_store(tmp_path / "store", study, [study.problem.start])
+    (row,) = store.best()
+    page = show(store)
+    expect(page.locator("#checks h2")).to_contain_text("steel: EN 1993-1-1")
+    expect(page.locator("#checks tbody tr").first).to_contain_text(f"{row['steel']:.3f}")
 
 
 def test_a_space_frame_in_every_colour_and_shape(show):

@@ -199,8 +199,8 @@ class WorstCrossSections(Governing):
         g_slope = (w * slopes[[VZ, VY]] + is_round * shears**2).sum(axis=0)
         along = (weights[:3, at] * slopes).sum(axis=0) + (weights[[MY, MZ]][:, at] * shears).sum(axis=0)
         per_g = np.divide(-along, g_slope, out=np.zeros(len(at)), where=g_slope != 0)
-        weights[np.ix_([VZ, VY], at)] += per_g * w
-        weights[np.ix_([MY, MZ], at)] += per_g * is_round * shears
+        weights[np.array([[VZ], [VY]]), at] += per_g * w
+        weights[np.array([[MY], [MZ]]), at] += per_g * is_round * shears
         by_moduli[at] = (-per_g * ~is_round * w * shears).T
         return ForceRates(self.segment[:, None], self.xi[:, None], weights.T[:, None], by_moduli)
 
