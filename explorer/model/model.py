@@ -68,7 +68,7 @@ class Model:
             "cases": len(structure.loads.names),
             "units": ", ".join(vars(self.units).values()),
         }
-        supported = (nodes.supports[:, structure.active] > 0).any(axis=1)
+        supported = np.asarray((nodes.supports[:, structure.active] > 0).any(axis=1))
         sketch = notebook.sketch(
             nodes.coordinates, structure.members.ends, supported, is_plane=structure.is_plane
         )

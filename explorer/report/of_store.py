@@ -170,6 +170,7 @@ def _analyse(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> 
             design["response"] = responses.response(model, results, cases)
             if evaluator:
                 worked = limits.TABLE_ROWS if at == 1 else _WORKED
-                checked = (Evaluator(own, study.settings.solvers), own.start) if own else (evaluator, vector)
-                design["response"]["checks"] = design_checks(study.model, *checked, worked)
+                checker = Evaluator(own, study.settings.solvers) if own else evaluator
+                entries = own.start if own else vector
+                design["response"]["checks"] = design_checks(study.model, checker, entries, worked)
             size += len(json.dumps([design["response"], design["takeoff"]]))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -143,7 +144,7 @@ class EarlierStore:
         unknown = np.full(len(self._values), np.nan)
         return np.column_stack([unknown if at is None else self._values[:, at] for at in self._match.goals])
 
-    def _score(self, x: Floats, values: Floats, record: dict[str, str], created_at: float) -> Score:
+    def _score(self, x: Floats, values: Floats, record: dict[str, Any], created_at: float) -> Score:
         violation, reason = np.nan, record["reason"]
         if record["status"] == "ok":
             violation = violation_of(self._match.new.problem.goals, values)

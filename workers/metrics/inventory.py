@@ -1,6 +1,7 @@
 """Metrics that need no analysis."""
 
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from workers.analysis import Analysis
 from workers.arrays import Flags, Floats, Ints
 from workers.complex_step import slope
 from workers.metrics.metric import Count, Metric
-from workers.metrics.needs import density, material_rate
+from workers.metrics.needs import Need, density, material_rate
 from workers.metrics.options import Option
 from workers.problem.design import Design
 from workers.sensitivity import Sensitivity
@@ -20,7 +21,7 @@ class TotalMass(Metric):
     """The mass of the members present."""
 
     unit = "{mass}"
-    needs = (density,)
+    needs: ClassVar[tuple[Need, ...]] = (density,)
     solves = False
     measures_material = True
     inherited = (*Metric.inherited, "_areas")

@@ -31,7 +31,7 @@ class Reaction(Metric):
     def validate(cls, context: GoalContext) -> None:
         structure = context.model.structure
         goal = context.goal
-        supported = (structure.nodes.supports[:, structure.active] > 0).any(axis=1)
+        supported = np.asarray((structure.nodes.supports[:, structure.active] > 0).any(axis=1))
         for variable in context.variables:
             if variable.role is Role.SUPPORTS:
                 supported[variable.targets] = True
@@ -92,7 +92,7 @@ class Reaction(Metric):
             _, stiffest = support_range(self.structure, self.mesh.scope)
             nodes = np.flatnonzero((stiffest[:, self.structure.active] > 0).any(axis=1))
         directions = np.array(self.goal.directions or range(_FIRST_ROTATION))
-        places = 6 * np.unique(nodes)[:, None] + directions
+        places: Ints = 6 * np.unique(nodes)[:, None] + directions
         return places.reshape(-1, 1) if self.goal.directions else places
 
     def _vectors(self, analysis: Analysis) -> Floats:
