@@ -8,6 +8,8 @@ import scipy.sparse as sp
 from workers.arrays import Floats, Ints
 from workers.geometric.axial import AxialForces
 from workers.geometric.equilibrium import Equilibrium
+from workers.geometric.settling import Slackness
+from workers.geometric.tangent_stiffness import TangentStiffness
 from workers.mechanics.functionals import Functionals
 from workers.mechanics.response import Response
 from workers.mechanics.tangent import CaseTangents
@@ -27,8 +29,15 @@ def second_order(
     equilibrium = Equilibrium(first, amplification, known)
     chosen = np.flatnonzero(amplification)
     state = _State(first, equilibrium, chosen, leans)
-    change = equilibrium.solve(state.residual, chosen, np.einsum("cr,cr->c", state.q, state.d))
     slopes = equilibrium.beams.slopes
+    energy = np.einsum("cr,cr->c", state.q, state.d)
+    slackness = state.slackness()
+    change = None
+    if slackness and leans is not None:  # A slack frame could also balance upright, and so shed its lean.
+        start = np.zeros((len(chosen), slopes.strains.shape[1]))
+        change = equilibrium.settle(state.residual, energy, slackness, start, np.zeros(len(chosen), bool))
+    if change is None:
+        change = equilibrium.solve(state.residual, chosen, energy, slackness if leans is None else None)
     elastic = first.tangent.elastic
     u, d = first.u.copy(), first.d.copy()
     u[chosen] += change
@@ -49,6 +58,8 @@ def second_order(
     axial = equilibrium.axial.plus(d * elastic * shares - first.q)
     if known is None:
         equilibrium.require_stable(chosen, axial)
+    if slackness:
+        equilibrium.follow(chosen, shares, axial)
     tangent = SecondOrderTangent("second-order effects", elastic, shares, equilibrium, axial, state)
     return replace(first, tangent=tangent, u=u, d=d, shears=shears)
 
@@ -81,13 +92,29 @@ class _State:
         stretched = self.d[:, rows] + self.strains[:, rows]
         self.is_taut = stretched * self._sense >= 0
         added[:, rows] = stretched * self._elastic[rows] * self.is_taut - self.q[:, rows]
-        axial = self._axial.plus(added).scaled(self._amplification)
+        self._forces = axial = self._axial.plus(added).scaled(self._amplification)
         if not change.any():  # An iteration begins, perhaps after one that has diverged.
             self.h[:] = 0
         forces = self._beams.respond(axial, self.strains, self._initial, self.h)
         self.geometric = forces[:, : slopes.row_count].copy("K")
         forces[:, : slopes.row_count] += added
         return np.ascontiguousarray((slopes.transposed @ forces.T).T) * -1
+
+    def slackness(self) -> Slackness | None:
+        """None if the design has no one-way members."""
+        present = self._elastic[self.one_way.rows] > 0
+        rows = self.one_way.rows[present]
+        if not len(rows):
+            return None
+        roots = self.one_way.sense[present] * np.sqrt(self._elastic[rows])
+        return Slackness(
+            compatibility=sp.csr_array(sp.diags_array(roots) @ self._beams.slopes.strains[rows]),
+            start=self.d[:, rows] * roots,
+            counts=np.abs(self._sense[:, 0]),
+            stiffness=lambda state: TangentStiffness.of(
+                self._beams, self._elastic, self._forces.take(np.array([state]))
+            ),
+        )
 
     def slopes(self, case: Ints) -> Floats:
         """(r, s, terms) t in some cases, with the initial leans; 0 in a case of first order."""

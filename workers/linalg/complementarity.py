@@ -6,8 +6,10 @@ monotone linear complementarity problems", 1994). If that cycles, the step is le
 of Lawson and Hanson ("Solving Least Squares Problems", 1974), which lowers the energy at every pivot.
 """
 
+from functools import cached_property
+
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
+from scipy.linalg import LinAlgError, cho_factor, cho_solve, cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from workers.arrays import Flags, Floats
@@ -24,6 +26,14 @@ _ACCEPTABLE = 1e-8
 
 #: Block pivoting has so many tries. It usually needs two or three.
 _MOST_PIVOTS = 10
+
+#: An indefinite problem has so many convex steps. The first leans by this share of y₀, so that the way
+#: down from a saddle is not left to rounding.
+_MOST_DESCENTS = 30
+_NUDGE = 1e-6
+
+#: The δ with which it is solved on one active set.
+_SET_SHIFT = 1e-10
 
 
 class NoSolution(Exception):
@@ -86,3 +96,52 @@ class Complementarity:
             self._factor = cho_factor(among, check_finite=False)
             self._factored = shift, active.tobytes()
         return np.asarray(cho_solve(self._factor, loads, check_finite=False))
+
+
+class IndefiniteComplementarity:
+    """For an R with negative eigenvalues too: a local minimum of y₀ · z + ½ z R z, downhill from a guess.
+
+    Each step keeps the convex part of R, and linearises the rest (Yuille and Rangarajan, "The concave-convex
+    procedure", 2003). It ends as soon as an active set solves the problem itself.
+    """
+
+    def __init__(self, matrix: Floats) -> None:
+        self._matrix = matrix
+        self._factored: bytes | None = None
+        self._factor: tuple[Floats, bool] | None = None
+
+    def solve(self, start: Floats, z: Floats) -> Floats:
+        """z for y₀ = `start`, or one nearer to it than the guess. Raises `NoSolution`."""
+        size = np.abs(start).max(initial=0)
+        nudge = _NUDGE * size * np.linspace(0, 1, len(z))
+        for step in range(_MOST_DESCENTS):
+            if (exact := self._on_its_set(start, z, _CONVERGED * size)) is not None:
+                return exact
+            convex, concave = self._parts
+            last, z = z, convex.solve(start + concave @ z - nudge * (step == 0))
+            if step and np.abs(z - last).max() <= _CONVERGED * size:
+                break
+        return z
+
+    @cached_property
+    def _parts(self) -> tuple[Complementarity, Floats]:
+        values, vectors = np.linalg.eigh(self._matrix)
+        concave = (vectors * np.minimum(values, 0)) @ vectors.T
+        return Complementarity(self._matrix - concave), concave
+
+    def _on_its_set(self, start: Floats, guess: Floats, rounding: float) -> Floats | None:
+        """The minimum with the active set of the guess, if there is one."""
+        active = guess > rounding
+        z = guess * active
+        if active.any():
+            if self._factored != active.tobytes():
+                self._factored = active.tobytes()
+                among = self._matrix[np.ix_(active, active)] + _SET_SHIFT * np.eye(active.sum())
+                try:
+                    self._factor = cho_factor(among, check_finite=False)
+                except LinAlgError:
+                    self._factor = None
+            if self._factor is None:
+                return None
+            z[active] -= cho_solve(self._factor, (start + self._matrix @ z)[active], check_finite=False)
+        return None if (np.where(active, z, start + self._matrix @ z) < -rounding).any() else z
