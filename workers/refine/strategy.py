@@ -81,6 +81,9 @@ class Strategy(ABC):
         iterate = self._trail.visit(x)
         if not iterate.usable:
             return False
+        is_covered = (self._refinement.front <= objectives(self._problem, iterate.score)).all(axis=1).any()
+        if iterate.score.feasible and not is_covered:
+            self._trail.memory.idle_layouts = 0
         if len(self._problem.objectives) > 1:
             self._several_objectives(iterate)
             return True

@@ -33,6 +33,7 @@ class Memory:
     shapes: int = 0
     stalled: Floats | None = None  #: the last design that a job went on from and could not improve
     has_layout: bool = False  #: a job has searched for a layout
+    idle_layouts: int = 0  #: the searches for one since the last that gave a design of the front
 
 
 _memories: WeakKeyDictionary[Evaluator, dict[str, Memory]] = WeakKeyDictionary()

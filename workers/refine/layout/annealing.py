@@ -15,7 +15,7 @@ from workers.refine.layout import moves
 from workers.refine.layout.moves import move
 from workers.refine.layout.records import MEMBERS, WORK, Aims, GroundStructure, LayoutState, Switches
 from workers.refine.layout.reference import by_reference
-from workers.refine.layout.sizing import merit
+from workers.refine.layout.sizing import merit, merit_as_sized
 from workers.refine.layout.switching import copy_layout, rebuild, settle
 
 #: The temperature falls in at least so many slices. None takes more work than this, about 50 ms.
@@ -35,6 +35,8 @@ _OF_MEMBERS = {
     moves.REDRAW: 0.03,
 }
 _OF_SUPPORTS = {moves.MOVE_SUPPORT: 0.12, moves.REDRAW: 0.05}
+#: Where sizes move too, they do so this many times as often as all else.
+_RESIZES = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,8 @@ class Cooling:
     temperature: float  #: the first, in the unit of `_COLD`
     moves: float
     work: float
+    #: Sizes change only by moves of their own, in place of being worked out for each layout.
+    moves_sizes: bool = False
 
 
 def anneal(
@@ -68,13 +72,15 @@ def anneal(
     current.choice[:] = start.choice
     current.size[:] = start.size
     best_choice, best_size, best = start.choice.copy(), start.size.copy(), math.inf
-    odds = _odds(switches)
+    odds = _odds(switches, cooling)
     progress = made = 0.0
     while progress < 1:
         temperature = cooling.temperature * (min(_COLD / cooling.temperature, 1)) ** progress
         limits = math.ceil(cooling.moves / _SLICES), int(min(cooling.work / _SLICES, _SLICE_WORK))
         tables = ground, switches, aims, current, trial, odds, best_choice, best_size
-        best, count = _slice(*tables, best, temperature, *limits, int(random.integers(2**32)))
+        best, count = _slice(
+            *tables, best, cooling.moves_sizes, temperature, *limits, int(random.integers(2**32))
+        )
         if not count:
             break
         made += count
@@ -82,11 +88,12 @@ def anneal(
     return SizedLayout(best_choice, best_size, best) if best < math.inf else None
 
 
-def _odds(switches: Switches) -> Floats:
+def _odds(switches: Switches, cooling: Cooling) -> Floats:
     """The cumulative chances of the kinds of move."""
-    weights = np.zeros(moves.REDRAW + 1)
+    weights = np.zeros(moves.RESIZE + 1)
     for kinds, applies in (_OF_MEMBERS, len(switches.removed)), (_OF_SUPPORTS, len(switches.of_supports)):
         weights[list(kinds)] += np.array(list(kinds.values())) * bool(applies)
+    weights[moves.RESIZE] = cooling.moves_sizes * _RESIZES * weights.sum()
     return np.asarray(np.cumsum(weights) / weights.sum())
 
 
@@ -100,6 +107,13 @@ def _optional_parts(switches: Switches, state: LayoutState) -> int:
     return max(count, 1)
 
 
+@inner_kernel
+def _merit(
+    ground: GroundStructure, aims: Aims, state: LayoutState, threshold: float, as_sized: bool
+) -> tuple[float, float]:
+    return merit_as_sized(ground, aims, state) if as_sized else merit(ground, aims, state, threshold)
+
+
 @outer_kernel
 def _slice(
     ground_: GroundStructure,
@@ -111,6 +125,7 @@ def _slice(
     best_choice: Ints,
     best_size: Floats,
     best: float,
+    moves_sizes: bool,
     temperature: float,
     most_moves: int,
     most_work: int,
@@ -125,7 +140,7 @@ def _slice(
     trial.vetoes[:] = 1  # so that every member counts as new
     if not settle(ground, switches, aims, current, trial.vetoes, 2 * len(current.number)):
         return best, 0
-    now, exact = merit(ground, aims, current, np.inf)
+    now, exact = _merit(ground, aims, current, np.inf, moves_sizes)
     step = temperature / _optional_parts(switches, current)
     end = current.counts[WORK] + trial.counts[WORK] + most_work
     made = 0
@@ -145,7 +160,7 @@ def _slice(
             kind += 1
         copy_layout(current, trial)
         if move(ground, switches, aims, current, trial, kind, threshold):
-            following, its_exact = merit(ground, aims, trial, threshold)
+            following, its_exact = _merit(ground, aims, trial, threshold, moves_sizes)
             if following <= threshold:
                 current, trial, now, exact = trial, current, following, its_exact
     copy_layout(current, home)

@@ -5,13 +5,22 @@ import numpy as np
 from workers.arrays import Floats
 from workers.inner_kernels import inner_kernel
 from workers.refine.layout.readings import clear_demands, raise_demands
-from workers.refine.layout.records import MEMBERS, ROWS, WORK, Aims, GroundStructure, LayoutState, Switches
+from workers.refine.layout.records import (
+    GROUPS,
+    MEMBERS,
+    ROWS,
+    WORK,
+    Aims,
+    GroundStructure,
+    LayoutState,
+    Switches,
+)
 from workers.refine.layout.sizing import needed_price, strengthen
 from workers.refine.layout.stiffness import OVERHEAD, influence, respond, strain
 from workers.refine.layout.switching import choose, clashing, is_in_use, list_members, prune, settle, turn
 
 #: The kinds of move, in the order of their weights.
-EXCHANGE, ADD, GROW, SPLIT, RELOCATE, REMOVE, MOVE_SUPPORT, REDRAW = range(8)
+EXCHANGE, ADD, GROW, SPLIT, RELOCATE, REMOVE, MOVE_SUPPORT, REDRAW, RESIZE = range(9)
 #: So many draws are made to find a member that suits.
 _DRAWS = 12
 #: A member takes part in a state of self-stress if it has this share of the entering member's force.
@@ -23,6 +32,8 @@ _FLOOR, _SCATTER = 0.2, 30.0
 _ANOTHER_NODE, _NO_LEAVING = 0.3, 0.2
 #: A support moves to the nearest of up to so many sites.
 _SITES_DRAWN = 8
+#: The higher this power, the fewer changes of a size are by more than one step.
+_SHORT_STEPS = 5
 #: The most braces that a move may need.
 _BRACES = 3
 
@@ -41,6 +52,9 @@ def move(
     member = current.members[_below(current.counts[MEMBERS])]
     side = _below(2)
     node, spared = ground.ends[member, side], -1
+    if kind == RESIZE:
+        _resize(ground, current, trial)
+        return settle(ground, switches, aims, trial, current.vetoes, 0)
     if kind <= ADD:
         entering = _entering(ground, switches, current, node)
         if entering < 0:
@@ -295,6 +309,17 @@ def _move_support(ground: GroundStructure, switches: Switches, trial: LayoutStat
         turn(ground, switches, trial, len(trial.vetoes) + target, 1)
         if trial.degree[target] == 0:
             _relocate(ground, switches, trial, source, target)
+
+
+@inner_kernel
+def _resize(ground: GroundStructure, current: LayoutState, trial: LayoutState) -> None:
+    """Make one group larger or smaller, as a rule by a step, and up to two more the other way."""
+    way = 2 * _below(2) - 1
+    for draw in range(1 + _below(3)):
+        group = ground.group[current.groups[_below(current.counts[GROUPS])]]
+        steps = 1 + int(np.random.random() ** _SHORT_STEPS * ground.rungs[group] / 2) * (draw == 0)
+        size = trial.size[group] + (-way if draw else way) * steps
+        trial.size[group] = min(max(size, 0), ground.rungs[group] - 1)
 
 
 @inner_kernel

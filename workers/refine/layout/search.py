@@ -31,6 +31,10 @@ _TEMPERATURES, _REHEATS = (0.03, 0.4), (0.02, 0.3)
 #: The moves for each option of members and supports, and the most work (about a second). Both are multiplied
 #: by an effort that is drawn between these, and by this with several objectives, which need many layouts.
 _MOVES, _WORK, _EFFORTS, _EFFORT_ON_A_FRONT = 150, 1e9, (0.3, 2.0), 0.2
+#: The further moves for each size of a shared list; and by how much, in logarithms, sizing may have erred.
+_MOVES_PER_RUNG, _OPTIMISM = 60, 0.1
+#: With few variables, the share of the jobs has halved after so many searches in a row that were in vain.
+_PATIENCE = 4
 #: A job searches up to so often for a design that is new.
 _TRIES = 3
 #: To extend a front, an objective that is no count is asked to improve by a factor between these.
@@ -45,6 +49,7 @@ def propose_layout(
     share = _share(trail)
     if not share or not (is_first or random.random() < share):
         return None
+    trail.memory.idle_layouts += 1
     for _ in range(_TRIES):
         from_best = bool(len(refinement.leaders)) and not is_first and random.random() < _FROM_THE_BEST
         x = refinement.leaders[random.integers(len(refinement.leaders))] if from_best else proposal.x
@@ -85,7 +90,7 @@ def _share(trail: Trail) -> float:
         return 1.0 if sees_all(trail) else _SHARE_OF_MANY
     if any(map(_is_missed, trail.metrics[: len(problem.objectives)])):
         return 0.0
-    return 1.0 if sees_all(trail) else _SHARE_OF_FEW
+    return (1.0 if sees_all(trail) else _SHARE_OF_FEW) / (1 + trail.memory.idle_layouts / _PATIENCE)
 
 
 def _surrogate(trail: Trail, drawn: Workbench, x: Floats) -> Surrogate | None:
@@ -118,8 +123,22 @@ def _search(
         if len(switches.removed) and not from_best:
             base = plastic_start(ground, switches, aims, surrogate.load, base, random)
         if found := anneal(ground, switches, aims, base, cooling, random):
-            return found
+            return _with_best_sizes(surrogate, aims, found, cooling, random)
     return None
+
+
+def _with_best_sizes(
+    surrogate: Surrogate, aims: Aims, layout: SizedLayout, cooling: Cooling, random: np.random.Generator
+) -> SizedLayout:
+    """A step in a list that members share is too large for sizing to judge, so such sizes are annealed."""
+    ground = surrogate.ground
+    shared = np.unique(ground.group[~ground.is_alone])
+    if ground.is_continuous.any() or not len(shared):
+        return layout
+    moves = cooling.moves + _MOVES_PER_RUNG * ground.rungs[shared].sum()
+    again = Cooling(log_uniform(_REHEATS, random), moves, cooling.work, moves_sizes=True)
+    found = anneal(ground, surrogate.switches, aims, layout, again, random)
+    return found if found and found.merit < layout.merit + _OPTIMISM else layout
 
 
 def _bounds(

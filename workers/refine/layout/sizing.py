@@ -10,7 +10,7 @@ from workers.arrays import Floats
 from workers.inner_kernels import inner_kernel
 from workers.refine.layout.gauges import stiffen
 from workers.refine.layout.losses import examine_losses
-from workers.refine.layout.readings import clear_demands, raise_demands
+from workers.refine.layout.readings import clear_demands, raise_demands, read_gauges
 from workers.refine.layout.records import (
     COMPRESSION,
     FREEDOMS,
@@ -37,6 +37,9 @@ _COST_OF_COUNT, _COST_OF_EXCESS, _COST_OF_FAILING = 1.0, 3.0, 0.05
 #: A list that many members share makes the price a staircase, on whose steps a search has no direction. So
 #: the search is led by a price without this share of what rounding up such groups costs.
 _SMOOTHING = 0.8
+#: The price goes with about the root of the worst limit's use. An excess costs more than that, and slack is
+#: worth less, down to this use.
+_COST_OF_USE, _WORTH_OF_SLACK, _LEAST_USE = 0.8, 0.2, 0.1
 _PASSES = 1 + 1e-9
 
 
@@ -74,6 +77,26 @@ def merit(ground: GroundStructure, aims: Aims, state: LayoutState, threshold: fl
         if moved < _SETTLED:
             break
     return result + smoothing, result
+
+
+@inner_kernel
+def merit_as_sized(ground: GroundStructure, aims: Aims, state: LayoutState) -> tuple[float, float]:
+    """The same for a layout's own sizes, which are listed ones. Smoothed, it follows the worst limit."""
+    clear_demands(aims, state)
+    price, worst = aims.fixed_price, _LEAST_USE
+    for case in range(len(ground.loads)):
+        respond(ground, state, case)
+        raise_demands(ground, aims, state, case, -1)
+        worst = max(worst, read_gauges(aims, state, case, -1))
+    penalty = _count_penalty(aims, state) + examine_losses(ground, aims, state)
+    for i in state.members[: state.counts[MEMBERS]]:
+        rung = int(state.size[ground.group[i]])
+        price += aims.price[i, rung]
+        worst = max(worst, _use(aims.use[i, rung], state.demand[i]))
+    result = np.log(price) + penalty
+    if worst > _PASSES:
+        return result + _COST_OF_USE * np.log(worst), result + _COST_OF_COUNT + np.log(worst)
+    return result + _WORTH_OF_SLACK * np.log(worst), result
 
 
 @inner_kernel
