@@ -14,6 +14,7 @@ from typing import Any
 
 from numba.core import compiler, types
 from numba.core.registry import cpu_target
+from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
@@ -30,7 +31,7 @@ def inner_kernel(function: Function) -> Function:
         key = function
 
         def generic(self, arguments: tuple[Any, ...], _: object) -> Any:
-            return _translated(function, tuple(map(types.unliteral, arguments))).signature
+            return _translated(function, tuple(map(unliteral, arguments))).signature
 
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         part = _translated(function, signature.args)
@@ -38,7 +39,7 @@ def inner_kernel(function: Function) -> Function:
         return context.call_internal(builder, part.fndesc, signature, values)
 
     infer_global(function, types.Function(Typing))
-    lower_builtin(function, types.VarArg(types.Any))(call)
+    lower_builtin(function, VarArg(types.Any))(call)
     _parts.add(function)
     return function
 

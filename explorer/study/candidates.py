@@ -1,7 +1,7 @@
 """A study's `candidates`: optional members between every pair of some nodes, added to its model."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
@@ -97,7 +97,7 @@ def with_candidates(study: Document, model: Document) -> Document:
                 raise Invalid("it adds no member: no two of its nodes are near enough and not yet joined")
     data = {key: value for key, value in v.mapping(model.data).items() if fold(str(key)) != "members"}
     # The model's own file lacks these members, so no design can be written back into it.
-    return _Extended(**vars(model) | {"data": data | {"members": members}, "origin": None}, blame=blame)
+    return replace(_Extended(**vars(model), blame=blame), data=data | {"members": members}, origin=None)
 
 
 def _pairs(nodes: Entries, entries: Entries, most: int) -> list[list[str]]:

@@ -47,5 +47,5 @@ METRICS: dict[str, type[Metric]] = {
     "section_count": SectionCount,
     "support_count": SupportCount,
     "clashes": Clashes,
-    "formula": Formula,
+    "formula": Formula,  # type: ignore[type-abstract]  # It makes one of its subclasses.
 }

@@ -78,7 +78,7 @@ def test_the_rig_finds_what_any_check_lets_a_section_carry():
     goals = {
         "stress": {"metric": "stress", "max": 2e8},
         "buckling": {"metric": "buckling", "max": 0.5},
-        "squared": {"metric": "formula", "formula": "(N / A / 1e8)**2", "max": 4},
+        "squared": {"metric": "formula", "formula": "max((N / A / 1e8)**2, 3)", "max": 4},
         "slender": {"metric": "formula", "formula": "where(N < 0, L / r, 0)", "max": 200},
     }
     study = models.study(document, {"s": {"section": ["rod", "tube"]}}, goals)

@@ -112,7 +112,7 @@ def _per_force(limits: list[Goal], cases: Ints, members: int) -> Floats:
     for goal in limits:
         kind = METRICS[goal.metric]
         assert issubclass(kind, Stress)
-        signs = [0, 1] if kind.sign == 0 else [int(kind.sign < 0)]
+        signs = np.flatnonzero([kind.sign >= 0, kind.sign <= 0])
         selected = np.arange(members) if goal.members is None else goal.members
         cells = np.ix_(signs, np.flatnonzero(np.isin(cases, goal.cases)), selected)
         needed[cells] = np.maximum(needed[cells], 1 / (goal.high * (1 + FEASIBILITY_TOLERANCE)))

@@ -17,7 +17,7 @@ from workers.refine.layout.records import COMPRESSION, MOMENT_Y, MOMENT_Z, TENSI
 from workers.structure import Structure
 
 #: The forces of the tests, as shares of all the load. Moments are those times the member's length.
-_LEVELS = np.array([1e-3, 2e-2, 0.3, 4.0])
+_LEVELS = np.array([1e-3, 2e-2, 0.3, 4.0, 60.0])
 #: For each kind of force: the strain that gives it, its sign, and the slots that carry it.
 _TESTS = {
     TENSION: (0, -1, slice(0, 1)),
@@ -118,17 +118,19 @@ def _held(structure: Structure, strains: Floats) -> Structure:
 def _capacity(forces: Floats, ratios: Floats) -> Floats:
     """The force at which a ratio reaches 1, from its values (levels, …) under rising forces.
 
-    It is interpolated in logarithms, which is exact for a power of the force.
+    The first ratio above 1 is traced back along its slope to the next, in logarithms. That is exact for a
+    power of the force, also where a constant governs below it.
     """
-    fails = ~(ratios <= 1)
-    upper = np.maximum(np.where(fails.any(axis=0), fails.argmax(axis=0), len(ratios) - 1), 1)[None]
+    fails, last = ~(ratios <= 1), len(ratios) - 1
+    first = np.where(fails.any(axis=0), fails.argmax(axis=0), last)[None]
     with np.errstate(all="ignore"):
-        logarithms = np.log(np.broadcast_to(forces, ratios.shape)), np.log(ratios)
-        (force, next_force), (ratio, next_ratio) = (
-            [np.take_along_axis(each, at, axis=0)[0] for at in (upper - 1, upper)] for each in logarithms
+        logarithms = np.log([np.broadcast_to(forces, ratios.shape), ratios])
+        below, here, beside = (
+            np.take_along_axis(logarithms, at[None], axis=1)[:, 0]
+            for at in (np.maximum(first - 1, 0), first, np.where(first < last, first + 1, last - 1))
         )
-        power = (next_ratio - ratio) / (next_force - force)
-        power = np.where(np.isfinite(power), power, 1.0)
-        capacity = np.where(np.isneginf(ratio), next_force - next_ratio, force - ratio / power)
-        capacity = np.where(power < _FLAT, np.where(ratio > 0, -np.inf, np.inf), capacity)
-        return np.asarray(np.nan_to_num(np.exp(capacity), posinf=np.inf))
+        power = (beside[1] - here[1]) / (beside[0] - here[0])
+        capacity = np.where(power > _FLAT, here[0] - here[1] / power, below[0] - below[1])
+        capacity = np.where(first[0] > 0, np.fmin(np.fmax(capacity, below[0]), here[0]), capacity)
+        capacity = np.where(fails[0] & ~(power > _FLAT), -np.inf, capacity)
+        return np.where(fails.any(axis=0), np.nan_to_num(np.exp(capacity)), np.inf)

@@ -1,5 +1,7 @@
 """The ground structure of a study: every member that a design can have, as tables."""
 
+from typing import Any
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
@@ -40,7 +42,7 @@ def ground_structure(bench: Workbench, ladder: Ladder, cases: Ints) -> GroundStr
         clamping = np.take_along_axis(clamping, slots[:, None, None], axis=3)
         end_loads -= np.einsum("icks,isd->ickd", clamping, vectors)
 
-    has_load = structure.loads.nodal[..., :3].any(axis=(0, 2))
+    has_load = np.asarray(structure.loads.nodal[..., :3].any(axis=(0, 2)))
     is_loaded = has_load.copy()
     is_loaded[ends[structure.loads.on_members.member]] = True
     is_loaded |= mesh.transformation.tied.any(axis=1)
@@ -74,7 +76,11 @@ def ground_structure(bench: Workbench, ladder: Ladder, cases: Ints) -> GroundStr
         area=with_last_repeated(candidates.sections[candidates.index, Property.A]),
         stiffness=with_last_repeated(stiffness),
     )
-    return tables._make(np.array(each, order="C") if np.ndim(each) else each for each in tables)
+    # All arrays are contiguous and writeable, so that the kernel is compiled for one signature.
+    fields: list[Any] = [
+        np.array(each, order="C") if isinstance(each, np.ndarray) else each for each in tables
+    ]
+    return GroundStructure(*fields)
 
 
 def governing_cases(bench: Workbench) -> Ints:

@@ -18,7 +18,7 @@ def by_reference(record: Record) -> Record:
     return record
 
 
-class _Reference(types.Type):  # type: ignore[misc]
+class _Reference(types.Type):
     def __init__(self, record: Any) -> None:
         self.record = record
         super().__init__(f"reference to {record.instance_class.__name__}")

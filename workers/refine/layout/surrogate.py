@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 import scipy.sparse as sp
 
 from workers.analysis import Analysis, Workbench
-from workers.arrays import Flags, Floats, Ints, Sparse
+from workers.arrays import Flags, Floats, Numbers, Sparse
 from workers.metrics import Metric
 from workers.metrics.clashes import Clashes
 from workers.metrics.compliance import Compliance
@@ -190,9 +189,7 @@ def _counted(metric: Metric, members: int, nodes: int) -> Flags:
     if isinstance(metric, MemberCount):
         parts[metric.members] = True
     else:
-        parts[
-            members + (np.arange(nodes) if metric.goal.nodes is None else cast(Ints, metric.goal.nodes))
-        ] = True
+        parts[members + (np.arange(nodes) if metric.goal.nodes is None else metric.goal.nodes)] = True
     return parts
 
 
@@ -204,7 +201,7 @@ def _merged(checks: list[tuple[Flags, Floats]]) -> list[tuple[Flags, Floats]]:
     return list(merged.values())
 
 
-def _stacked(arrays: Sequence[Floats | Flags], axis: int, shape: tuple[int, ...], kind: type) -> Sparse:
+def _stacked(arrays: Sequence[Floats | Flags], axis: int, shape: tuple[int, ...], kind: type) -> Numbers:
     """`np.stack`, also of no arrays of that shape."""
-    stacked = np.array(arrays, kind).reshape(len(arrays), *shape)
+    stacked: Numbers = np.array(arrays, kind).reshape(len(arrays), *shape)
     return np.ascontiguousarray(np.moveaxis(stacked, 0, axis))

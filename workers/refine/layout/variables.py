@@ -33,7 +33,7 @@ def switches_of(bench: Workbench) -> Switches:
         else:
             assert isinstance(variable, SupportVariable)
             supports = np.where(structure.active, variable.supports, 0.0)
-            has = supports.any(axis=2)
+            has = np.asarray(supports.any(axis=2))
             parts, strength = members + variable.targets, (supports > 0).sum(axis=2) * 1.0
             removed += [nothing] * len(has)
             places += [(6 * variable.targets[:, None] + np.arange(6))[each > 0] for each in supports]
