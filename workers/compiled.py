@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
 from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -32,7 +32,9 @@ def sparse_kernel(function: Function) -> Function:
 
 def compiled(function: Function, liberties: set[str], **options: bool) -> Function:
     """A kernel that may take some liberties with floating point, and has further options of Numba's."""
-    compiler = numba.njit(cache=True, nogil=True, fastmath=liberties, error_model="numpy", **options)
+    compiler = numba.njit(
+        cache=True, nogil=True, fastmath=liberties, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     dispatcher: Any = compiler(function)
     if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
         dispatcher.compile = partial(_load_or_compile, dispatcher.compile, dispatcher.stats.cache_path)
@@ -75,9 +77,9 @@ class _LoadingOnly(event.Listener):  # type: ignore[misc]
         pass
 
 
-def _load_or_compile(compile_for: Callable[[object], object], folder: str, signature: object) -> object:
-    if _thread.compiling:  # a kernel that calls this one
-        return compile_for(signature)
+def _load_or_compile(compile_for: Callable[[object], object], folder: str, signature: Any) -> object:
+    if _thread.compiling:  # A kernel calls this one, and Numba would compile it anew for each constant.
+        return compile_for(tuple(map(types.unliteral, signature)))
     _thread.loading = True
     try:
         with suppress(_NotOnDisk):
