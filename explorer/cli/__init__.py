@@ -4,6 +4,8 @@ A command is a function in a module of its own, named in `COMMANDS`. It imports 
 its body, so that `--help` is quick, and raises `InputError` for whatever the user can mend.
 """
 
+import atexit
+import gc
 import importlib
 import logging
 import sys
@@ -73,6 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A name that the terminal cannot show must not end a run.
             stream.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # Python would walk thousands of modules for garbage on its way out.
     log = logging.getLogger("loadpath")
     handler = MessageHandler()
     log.addHandler(handler)

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
-from scipy.stats import rankdata
 
 from workers.arrays import Floats
 from workers.problem import Variable
@@ -41,6 +40,8 @@ class Influence:
 
 def influence(variables: Sequence[Variable], x: Floats, values: Floats) -> Influence | None:
     """The influence in designs (n, variables), in random order, with values (n, goals); None if too few."""
+    from scipy.stats import rankdata  # slow to import, and a run needs this package for its summary
+
     if len(x) < FEWEST_DESIGNS:
         return None
     lines = _standard(rankdata(x, axis=0))
