@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
-PYTEST_ARGS ?= -n 2
+PYTEST_ARGS ?= -n 2 --dist worksteal
+PIP_ARGS ?=
 
-.PHONY: demo test test-lowest lint benchmarks
+# The tests start over a hundred processes, each of which would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo dev test test-lowest lint benchmarks
 
 demo: .venv/.installed
 	$(BIN)/loadpath run configs/footbridge/study.yaml --out results/footbridge
 	$(BIN)/loadpath report results/footbridge
+
+dev: .venv/.installed-dev
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -q $(PYTEST_ARGS)
@@ -31,7 +37,7 @@ $(BIN)/python $(LOWEST)/bin/python:
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[dev,peers]"
+	$(BIN)/python -m pip install --quiet $(PIP_ARGS) -e ".[dev,peers]"
 	touch $@ .venv/.installed
 
 # Each dependency "name>=version" is held at that version. The peers stay out, as they may need newer ones.

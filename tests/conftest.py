@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -12,6 +13,12 @@ NO_REFERENCE_DATA = "LOADPATH_REFERENCE_DATA is not set, so the outside referenc
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail what would be skipped for a missing tool")
+
+
+def pytest_collection_finish():
+    """Thousands of modules are loaded by now, and stay. The garbage collector need not walk them again."""
+    gc.collect()
+    gc.freeze()
 
 
 def refuse_skip(report, config):

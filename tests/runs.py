@@ -20,7 +20,8 @@ from workers.jobs import Score
 from workers.problem import Problem
 
 ROOT = Path(__file__).parents[1]
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
+_PATH = os.pathsep.join(map(str, [ROOT / "tests/without_pandas", ROOT]))
+ENVIRONMENT = {**os.environ, "PYTHONPATH": _PATH, "OPENBLAS_NUM_THREADS": "1"}
 #: Longer than any test waits.
 STUCK_SECONDS = 600
 

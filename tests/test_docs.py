@@ -15,8 +15,8 @@ import pytest
 
 import loadpath
 from explorer.cli import main
+from tests.runs import ENVIRONMENT, ROOT
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 
@@ -45,7 +45,7 @@ def exit_code(line):
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "configs", tmp_path / "configs")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("PYTHONPATH", ENVIRONMENT["PYTHONPATH"])
     names = {"__name__": "__main__"}
     for language, above, text in blocks(page):
         if language == "yaml" and (named := re.match(r"# (\S+\.yaml)\n", text)):

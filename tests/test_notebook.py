@@ -10,7 +10,7 @@ from tests.runs import ENVIRONMENT, ROOT
 
 def test_the_example_runs_and_shows_what_it_makes(tmp_path):
     notebook = nbformat.read(ROOT / "examples/footbridge.ipynb", as_version=4)
-    environment = ENVIRONMENT | {"IPYTHONDIR": str(tmp_path / "ipython")}
+    environment = ENVIRONMENT | {"PYTHONPATH": str(ROOT), "IPYTHONDIR": str(tmp_path / "ipython")}
     NotebookClient(notebook, timeout=300).execute(cwd=str(tmp_path), env=environment)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert [output for output in outputs if output.output_type == "stream"] == []

@@ -10,6 +10,7 @@ import time
 import psutil
 import pytest
 
+from explorer.cli import main
 from explorer.errors import StoreBusyError
 from explorer.run import run_study
 from explorer.store import open_store
@@ -61,14 +62,14 @@ def test_killed_runs_carry_on_with_no_row_lost_or_repeated(study):
     assert {file.suffix for file in (out / "designs").iterdir()} == {".parquet"}
 
 
-@pytest.mark.parametrize(("number", "workers"), [(signal.SIGINT, 2), (signal.SIGTERM, 0)])
+@pytest.mark.parametrize(("number", "workers"), [(signal.SIGINT, 1), (signal.SIGTERM, 0)])
 def test_a_signal_flushes_and_stops_quietly(study, number, workers):
     out = study.parent / "out"
     with start(study, "--workers", workers, start_new_session=True) as run:
         until(lambda: stored_ids(out))
         if not workers:
-            with start(study) as second:
-                assert second.wait(60) == 75
+            with pytest.raises(SystemExit, match="75"):
+                main(["run", str(study), "--out", str(out)])
         os.killpg(run.pid, number)  # as a terminal does
         printed, said = run.communicate(timeout=30)
     summary = json.loads(printed)
@@ -79,8 +80,8 @@ def test_a_signal_flushes_and_stops_quietly(study, number, workers):
 
 def test_a_full_disk_gives_a_clear_error_and_an_intact_store(study):
     out = study.parent / "out"
-    with start(study, "--workers", 0, "--analyses", 60) as run:
-        assert run.wait(120) == 0
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", str(study), "--out", str(out), "--workers", "0", "--analyses", "60"])
     before = stored(out)
     limit = max(file.stat().st_size for file in out.rglob("*.*")) + 100
     with start(study, "--workers", 0, "--no-refine") as run:

@@ -5,9 +5,9 @@ import json
 import pytest
 
 from benchmarks import buildings
+from explorer.cli import main
 from loadpath import run
 from tests import models
-from tests.runs import python
 
 SMALL_TUBES = ["CHS21.3x2.6", "CHS26.9x2.6", "CHS33.7x2.6"]
 
@@ -78,13 +78,13 @@ def test_a_feasible_run_has_no_obstacles(tmp_path):
 
 
 @pytest.mark.parametrize("workers", ["0", "1"])
-def test_the_command_says_so_for_a_whole_structure(tmp_path, workers):
+def test_the_command_says_so_for_a_whole_structure(tmp_path, capsys, workers):
     roof = buildings.roof(12)
     roof.model["load_cases"]["snow"]["nodal"]["t2_2"] = [0, 0, -2e5]
     roof.content["variables"]["s"]["section"] = SMALL_TUBES
     flags = "--out", tmp_path / "store", "--analyses", "30", "--workers", workers, "--json"
-    with python("-m", "explorer", "run", roof.write(tmp_path), *flags) as process:
-        printed, said = process.communicate()
-    assert process.returncode == 3
+    with pytest.raises(SystemExit, match="3"):
+        main(["run", *map(str, [roof.write(tmp_path), *flags])])
+    printed, said = capsys.readouterr()
     assert "What stands in the way of" in said
     assert any("No option is strong enough for" in each for each in json.loads(printed)["obstacles"])
