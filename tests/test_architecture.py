@@ -20,7 +20,7 @@ LAYERS = {
         "formats",
         "analysis",
         "study",
-        "store",
+        "store starter",
         "run report",
         "progress",
         "api service",

@@ -20,6 +20,7 @@ from explorer.errors import InputError, LoadpathError, StoreBusyError
 
 #: Command: "module:function" in this package, in the order of `--help`.
 COMMANDS = {
+    "init": "init:init",
     "run": "run:run",
     "check": "check:check",
     "analyze": "analyze:analyze",

@@ -9,7 +9,7 @@ from explorer.cli.options import ShellsAsPanels
 from explorer.cli.output import counted, say, warn
 from explorer.errors import InputError
 
-_FORMATS = ".yaml, .json, .xlsx, .s2k, .$2k, or a folder of CSV files"
+_FORMATS = ".yaml, .json, .xlsx, .saf.xlsx, .s2k, .$2k, or a folder of CSV files"
 
 
 def convert(

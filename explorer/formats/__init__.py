@@ -13,6 +13,7 @@ from explorer.files.places import Document
 from explorer.files.text import no_such_file
 from explorer.formats.format import FOLDER, Format
 from explorer.formats.native import Json, Yaml
+from explorer.formats.saf import SafWorkbook
 from explorer.formats.sap2000 import Sap2000Text
 from explorer.formats.tables import CsvFolder, TableWorkbook
 from explorer.model.model import Model, build_model
@@ -21,7 +22,7 @@ __all__ = ["FORMATS", "Format", "ModelSource", "load_model", "read_model", "writ
 
 #: Of formats that share a suffix, the first that recognises a file reads it. The last is the default:
 #: it reads what no other recognises, and it writes.
-FORMATS: list[Format] = [Yaml(), Json(), TableWorkbook(), Sap2000Text(), CsvFolder()]
+FORMATS: list[Format] = [Yaml(), Json(), SafWorkbook(), TableWorkbook(), Sap2000Text(), CsvFolder()]
 _SAP2000_BINARY = (".sdb", ".sbk")
 
 #: A model, its file, or a mapping in the native format.

@@ -62,18 +62,19 @@ def _json(value: Any, depth: int) -> str:
 
 def _yaml_lines(entries: Mapping[str, Any], depth: int) -> Iterator[str]:
     for key, value in entries.items():
-        head = f"{'  ' * depth}{_flow(key)}:"
+        head = f"{'  ' * depth}{yaml_flow(key)}:"
         if not depth and key == "warnings" and value:
             yield f"{head}\n"
-            yield from (f"  - {_flow(warning)}\n" for warning in value)
+            yield from (f"  - {yaml_flow(warning)}\n" for warning in value)
         elif _spread(value, depth + 1):
             yield f"{head}\n"
             yield from _yaml_lines(value, depth + 1)
         else:
-            yield f"{head} {_flow(value)}\n"
+            yield f"{head} {yaml_flow(value)}\n"
 
 
-def _flow(value: object) -> str:
+def yaml_flow(value: object) -> str:
+    """A value as YAML on one line."""
     if isinstance(value, str):
         if _PLAIN.fullmatch(value) and value.lower() not in _RESERVED:
             return value
@@ -83,7 +84,7 @@ def _flow(value: object) -> str:
         mantissa, e, exponent = repr(float(value)).partition("e")
         return f"{mantissa}{'' if '.' in mantissa else '.0'}{e}{exponent}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_flow, value))}]"
+        return f"[{', '.join(map(yaml_flow, value))}]"
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_flow(key)}: {_flow(entry)}" for key, entry in value.items()) + "}"
+        return "{" + ", ".join(f"{yaml_flow(key)}: {yaml_flow(entry)}" for key, entry in value.items()) + "}"
     return json.dumps(value)

@@ -12,6 +12,7 @@ from explorer.model import Model, model_from_document
 from explorer.model.demands import demands, shortfall
 from explorer.model.names import Index, select
 from explorer.model.schema import dimension_name
+from explorer.model.sections import section_properties
 from explorer.model.stated_properties import POWERS
 from explorer.model.supports import Support, read_support
 from explorer.study.support_axes import fit_supports
@@ -22,6 +23,8 @@ from workers.structure.shapes import SHAPES
 
 #: Principal axes that differ by less than this, in radians, differ by round-off.
 _SAME_TURN = 1e-9
+#: A stated J within this share of its shape's is that shape's by another formula, such as SAP2000's.
+_OTHER_FORMULA = 0.1
 
 
 class StudiedModel:
@@ -66,8 +69,13 @@ class StudiedModel:
         dimensions = SHAPES[shape].dimensions
         if dimension_name(shape, dimension) not in dimensions:
             raise Invalid(f"the section {found.name!r} has the dimensions {', '.join(dimensions)}")
+        follow = ["Ay", "Az"]
+        if "J" in found.entries:
+            unstated = {key: value for key, value in found.entries.items() if key != "J"}
+            own = section_properties(unstated, self._model.units.metres)[Property.J]
+            follow += ["J"] * bool(abs(found.entries["J"] / own - 1) <= _OTHER_FORMULA)
         for key in found.entries:
-            if key in (*POWERS, "round") and key not in ("Ay", "Az"):
+            if key in (*POWERS, "round") and key not in follow:
                 raise Invalid(f"the section {found.name!r} states its {key}, which would not follow its size")
         return dimensions.index(dimension_name(shape, dimension))
 

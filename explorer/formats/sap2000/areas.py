@@ -9,6 +9,7 @@ import numpy as np
 from explorer.files import values as v
 from explorer.files.places import fold
 from explorer.files.values import Entries
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.area_outlines import normal_of
 from explorer.formats.sap2000.axes import area_axes
@@ -17,7 +18,6 @@ from explorer.formats.sap2000.joints import ExportJoints
 from explorer.formats.sap2000.materials import Materials
 from explorer.formats.sap2000.pattern import Unsupported
 from explorer.formats.sap2000.patterns import Patterns
-from explorer.formats.sap2000.refusals import some
 from workers.arrays import Flags, Floats
 
 _CORNER = re.compile(r"joint(\d+)")

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.export import Export, ExportRow
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.materials import Materials
-from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.sections import ExportSections, read_modifiers
 from explorer.formats.sap2000.tapers import Nonprismatics, Stretch, clipped
 from workers.structure import Property

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.export import Export, ExportRow
 from explorer.formats.sap2000.pattern import Pattern
-from explorer.formats.sap2000.refusals import some
 
 Factors = dict[str, float]
 

@@ -7,13 +7,13 @@ import numpy as np
 from explorer.files import values as v
 from explorer.files.places import Document, fold
 from explorer.files.values import Entries
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.assignments import FrameAssignments
 from explorer.formats.sap2000.cases import Nonlinearity
 from explorer.formats.sap2000.export import Export, ExportRow
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.meshing import Piece
-from explorer.formats.sap2000.refusals import some
 from explorer.model.model import build_model
 from explorer.model.schema import LENGTHS
 from workers.mechanics.spans import SpanFinder

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from explorer.errors import InputError
 from explorer.files import values as v
 from explorer.files.places import Invalid, Keys, fold, shown, unknown
+from explorer.formats.refusals import Refusals
 from explorer.formats.sap2000 import vocabulary as sap
-from explorer.formats.sap2000.refusals import Refusals
 from explorer.formats.sap2000.syntax import FIELD, row_texts
 from explorer.formats.sap2000.unread import HARMLESS
 from explorer.formats.sap2000.vocabulary import Kind

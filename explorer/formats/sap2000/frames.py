@@ -4,11 +4,11 @@ import numpy as np
 
 from explorer.errors import InputError
 from explorer.files import values as v
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.axes import advanced_axes, default_frame_axes
 from explorer.formats.sap2000.export import Export, ExportRow
 from explorer.formats.sap2000.joints import ExportJoints
-from explorer.formats.sap2000.refusals import some
 from explorer.model.space import ROUND_OFF, ZERO_COSINE
 from workers.arrays import Flags, Floats
 

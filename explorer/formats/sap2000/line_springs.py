@@ -3,13 +3,13 @@
 import numpy as np
 
 from explorer.files import values as v
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.axes import GLOBAL
 from explorer.formats.sap2000.export import Export, ExportRow
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.joints import ExportJoints, prefer_global_axes
 from explorer.formats.sap2000.meshing import Piece
-from explorer.formats.sap2000.refusals import some
 from explorer.model.space import ROUND_OFF
 from explorer.model.supports import Support
 from workers.arrays import Floats

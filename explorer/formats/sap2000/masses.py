@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.files.places import unknown
 from explorer.files.values import Entries
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.assignments import FrameAssignments
 from explorer.formats.sap2000.axes import GLOBAL
@@ -15,7 +16,6 @@ from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.joints import ExportJoints, in_axes
 from explorer.formats.sap2000.meshing import Piece
 from explorer.formats.sap2000.pattern import Pattern
-from explorer.formats.sap2000.refusals import some
 from explorer.model.space import ROUND_OFF
 from explorer.model.units import Units
 from workers.arrays import Floats

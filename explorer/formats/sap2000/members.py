@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.files.values import Entries
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.assignments import FrameAssignments
 from explorer.formats.sap2000.export import Export
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.meshing import Piece
 from explorer.formats.sap2000.offsets import native_offsets
-from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.releases import (
     Releases,
     is_hinged,

@@ -10,12 +10,12 @@ from scipy.spatial import KDTree
 
 from explorer.files import limits
 from explorer.files import values as v
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.axes import PARALLEL
 from explorer.formats.sap2000.export import Export
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.joints import ExportJoints
-from explorer.formats.sap2000.refusals import some
 from workers.arrays import Flags, Floats, Ints
 
 #: A count of elements that passes a whole number by less than this is not rounded up.

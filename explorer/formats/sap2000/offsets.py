@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.assignments import FrameAssignments
 from explorer.formats.sap2000.export import Export, ExportRow
 from explorer.formats.sap2000.frames import Frames
 from explorer.formats.sap2000.meshing import Piece
-from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.releases import read_releases
 from workers.arrays import Floats
 from workers.structure import Profile, Property

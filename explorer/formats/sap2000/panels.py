@@ -8,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from explorer.files.values import Entries
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.area_outlines import Outline, convex_parts, edges, joined, normal_of
 from explorer.formats.sap2000.areas import AreaObject, Route
@@ -17,7 +18,6 @@ from explorer.formats.sap2000.joints import ExportJoints
 from explorer.formats.sap2000.masses import MassSource
 from explorer.formats.sap2000.meshing import Piece
 from explorer.formats.sap2000.pattern import Pattern
-from explorer.formats.sap2000.refusals import some
 from workers.structure.panels.lines import lines_of
 from workers.structure.panels.polygons import NEAR, without_straight_corners
 

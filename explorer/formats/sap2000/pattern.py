@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from explorer.formats.refusals import some
 from explorer.formats.sap2000.export import ExportRow
-from explorer.formats.sap2000.refusals import some
 from workers.arrays import Floats
 
 

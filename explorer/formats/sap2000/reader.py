@@ -12,6 +12,7 @@ from explorer.files.places import Document
 from explorer.files.source import SourceFile
 from explorer.files.text import decode
 from explorer.files.values import Entries
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.areas import Areas
 from explorer.formats.sap2000.assignments import FrameAssignments
@@ -34,7 +35,6 @@ from explorer.formats.sap2000.panels import NativePanels
 from explorer.formats.sap2000.pattern import Pattern
 from explorer.formats.sap2000.patterns import Patterns
 from explorer.formats.sap2000.preamble import read_preamble
-from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.units import read_units
 from workers.arrays import Flags
 from workers.structure import FREEDOMS

@@ -1,6 +1,7 @@
 """Frame sections as native ones: their shapes, with the properties that the file states."""
 
 import math
+import re
 
 import numpy as np
 
@@ -26,6 +27,9 @@ _ALIKE = {
 _MODULI = {"Wy": ("S33", "S33Top", "S33Bot"), "Wz": ("S22", "S22Left", "S22Right")}
 #: A product of inertia or an eccentricity below this share of the section's own size is round-off.
 _NEGLIGIBLE_COUPLING = 1e-6
+#: SAP2000 has no nominal area. The modifiers of mass and weight take it in, and the section's notes say so.
+NOMINAL_NOTE = "MMod and WMod include the nominal over the design area: "
+_NOMINAL = re.compile(rf"{NOMINAL_NOTE}(\d+\.\d+)")
 
 
 class ExportSections:
@@ -127,6 +131,11 @@ def read_section(row: ExportRow) -> tuple[Entries, frozenset[str]]:
         # This is how a native shape's own torsion constant is written.
         stated["J"] = computed["J"]
         modifiers.pop("J", None)
+    if (noted := _NOMINAL.search(row.get("Notes", ""))) and (surplus := float(noted[1])):
+        stated["A_nominal"] = stated["A"] * surplus
+        for key in ("mass", "weight"):
+            if not math.isclose(factor := modifiers.pop(key, 1.0) / surplus, 1):
+                modifiers[key] = factor
     void = {key for key in sap.PROPERTIES if not stated.get(key) or modifiers.get(key) == 0}
     section: Entries = {key: x for key, x in stated.items() if x and key not in void & {"Az", "Ay"}}
     if drawn:

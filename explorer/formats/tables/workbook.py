@@ -4,7 +4,8 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,39 +27,49 @@ from explorer.formats.tables.sheet_xml import check_sheet, sheet_parts
 from explorer.formats.tables.table import Table, is_column
 from explorer.formats.tables.writing import Grid, as_tables
 
+#: What reading a damaged workbook can raise.
+DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, KeyError, SyntaxError, RuntimeError, EOFError)
 _MOST_ROWS = 1_048_576
 #: The format's own escape for a character, which a name must not be taken for.
 _ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def read_workbook(path: Path) -> Document:
-    raw = read_bytes(path)
     book = Book(str(path), "sheet")
-    try:
-        with in_bulk(), zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > limits.FILE_BYTES:
-                raise InputError(f"{path}: unpacks to more than the limit of {limits.FILE_BYTES >> 20} MiB")
-            parts = sheet_parts(archive)
-            workbook = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-            for name in workbook.sheet_names:
-                place = f"sheet {name!r}"
-                xml = archive.read(parts[name])
-                if re.search(rb"<(?:\w+:)?(?:v|is|f)[ >]", xml) and (layout := book.layout_of(name, place)):
-                    check_sheet(xml, f"{path}, {place}")
-                    book.add(_table(workbook.get_sheet_by_name(name), layout, str(path), place))
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        KeyError,
-        SyntaxError,
-        RuntimeError,
-        EOFError,
-    ) as error:
-        locked = "; if it has a password or is an .xls file, save it anew" * raw.startswith(b"\xd0\xcf")
-        raise InputError(f"{path}: is not a readable .xlsx workbook ({error}){locked}") from None
     with in_bulk():
+        for name, cells in filled_sheets(read_bytes(path), str(path)):
+            place = f"sheet {name!r}"
+            if layout := book.layout_of(name, place):
+                book.add(_table(cells(), layout, str(path), place))
         return read_book(book)
+
+
+def filled_sheets(raw: bytes, source: str) -> Iterator[tuple[str, Callable[[], CalamineSheet]]]:
+    """The name of each sheet that is not empty, with a function that checks and reads its cells."""
+
+    def cells(name: str, xml: bytes) -> CalamineSheet:
+        with _readable(raw, source):
+            check_sheet(xml, f"{source}, sheet {name!r}")
+            return workbook.get_sheet_by_name(name)
+
+    with _readable(raw, source), zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > limits.FILE_BYTES:
+            raise InputError(f"{source}: unpacks to more than the limit of {limits.FILE_BYTES >> 20} MiB")
+        parts = sheet_parts(archive)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        for name in workbook.sheet_names:
+            xml = archive.read(parts[name])
+            if re.search(rb"<(?:\w+:)?(?:v|is|f)[ >]", xml):
+                yield name, partial(cells, name, xml)
+
+
+@contextmanager
+def _readable(raw: bytes, source: str) -> Iterator[None]:
+    try:
+        yield
+    except DAMAGE as error:
+        locked = "; if it has a password or is an .xls file, save it anew" * raw.startswith(b"\xd0\xcf")
+        raise InputError(f"{source}: is not a readable .xlsx workbook ({error}){locked}") from None
 
 
 def _table(cells: CalamineSheet, layout: TableLayout, source: str, place: str) -> Table:

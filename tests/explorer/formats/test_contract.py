@@ -11,10 +11,13 @@ from explorer.analysis import analyze
 from explorer.errors import InputError
 from explorer.files.places import Document
 from explorer.formats import FORMATS, Format, load_model, write_model
+from explorer.formats.saf import SafWorkbook
 from explorer.model import model_from_document
 from tests import documents
 
 SUFFIXES = [pytest.param((one, suffix), id=suffix or "folder") for one in FORMATS for suffix in one.suffixes]
+#: SAF has units of its own and no masses, so its round trip is tested beside its other cases.
+WHOLE = [one for one in SUFFIXES if not isinstance(one.values[0][0], SafWorkbook)]
 
 
 @pytest.fixture(params=SUFFIXES)
@@ -32,6 +35,7 @@ def contents(path):
     return {file: file.read_bytes() for file in path.parent.rglob("*") if file.is_file()}
 
 
+@pytest.mark.parametrize("case", WHOLE, indirect=True)
 def test_a_model_comes_back_with_the_same_results(case):
     file_format, path = case
     model = frame()

@@ -12,10 +12,10 @@ from explorer.errors import InputError
 from explorer.files.source import SourceFile
 from explorer.files.values import Entries
 from explorer.files.writing import replacing
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.export import ExportRow
 from explorer.formats.sap2000.reader import translate
-from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.write_back.editor import Changes, ExportEditor
 from explorer.formats.sap2000.write_back.reshaping import Reshaped, restated
 from explorer.formats.sap2000.write_back.sections import Reassignment

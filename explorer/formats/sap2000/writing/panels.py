@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.area_outlines import normal_of
 from explorer.formats.sap2000.axes import area_axes
-from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.writing.draft import ExportDraft
 from explorer.model import Model
 from workers.structure.panels.placing import Placer

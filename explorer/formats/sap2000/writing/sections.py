@@ -11,7 +11,7 @@ import numpy as np
 
 from explorer.files.values import Entries
 from explorer.formats.sap2000 import vocabulary as sap
-from explorer.formats.sap2000.sections import leg_moduli
+from explorer.formats.sap2000.sections import NOMINAL_NOTE, leg_moduli
 from explorer.formats.sap2000.shape_rules import own_properties
 from explorer.model import Model
 from explorer.model.member_schema import ENDS, TAPER_POWERS
@@ -39,8 +39,9 @@ def section_fields(section: Section) -> Entries:
     known = {key: float(np.nan_to_num(row[column])) for key, column in COLUMNS.items()}
     known["Iy"], known["Iz"], product = np.nan_to_num(drawn_moments(row)).tolist()
     factors = dict(zip(MODIFIERS, section.extras, strict=False))
+    surplus = known["A_nominal"] / known["A"]
     for key in ("mass", "weight"):
-        factors[key] *= known["A_nominal"] / known["A"]
+        factors[key] *= surplus
     # SAP2000 gives every shape shear areas, so only a modifier of 0 keeps them out.
     factors |= {key: 0.0 for key in ("Az", "Ay") if not known[key]}
 
@@ -64,6 +65,7 @@ def section_fields(section: Section) -> Entries:
         "S22": known["Wz"],
         **{field: known[key] for key, field in sap.FOR_DESIGN.items() if known[key]},
         "FromFile": is_tabulated,
+        **({"Notes": f"{NOMINAL_NOTE}{surplus!r}"} if surplus != 1 else {}),
         **{field: factors[key] for key, field in sap.SECTION_MODIFIERS.items()},
         **({"SectInFile": section.entries.get("catalogue", section.name)} if is_tabulated else {}),
     }

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from explorer.files.writing import write_text
+from explorer.formats.refusals import some
 from explorer.formats.sap2000 import vocabulary as sap
 from explorer.formats.sap2000.axes import angles_of
 from explorer.formats.sap2000.preamble import with_warnings
-from explorer.formats.sap2000.refusals import some
 from explorer.formats.sap2000.writing.cases import add_cases
 from explorer.formats.sap2000.writing.draft import ExportDraft, unused
 from explorer.formats.sap2000.writing.frames import STEEL_CODE, add_frames, add_groups, add_sections

@@ -130,6 +130,7 @@ def test_catalogue_sections_keep_their_shapes(tmp_path, name):
     back = assert_same_results(document, tmp_path / "model.s2k")
     before, after = (model.library.get(name).properties for model in (model_from_document(document), back))
     plates = [Property.H, Property.B, Property.TW, Property.TF, Property.R, Property.TURN]
+    assert after[Property.A_NOMINAL] == pytest.approx(before[Property.A_NOMINAL])
     assert after[plates] == pytest.approx(before[plates], rel=1e-6)
 
 
