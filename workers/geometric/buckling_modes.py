@@ -36,6 +36,9 @@ _ACCEPTABLE = 1e-8
 #: A compression this much smaller than the greatest axial force is rounding.
 _NEGLIGIBLE = 1e-10
 
+#: So is a stretch this much smaller than the greatest movement.
+_STRETCH_ROUNDING = 1e-13
+
 
 def lowest_modes(
     beams: BeamColumns,
@@ -45,14 +48,19 @@ def lowest_modes(
     *,
     count: int,
     tolerance: float,
+    movement: float,
     guess: Floats | None = None,
 ) -> BucklingModes:
     """For the C `weights`, its K⁻¹ and one state of forces. `guess` are slopes (k, s, terms) to start from.
 
     `tolerance` bounds the relative error of the factors, which is the square of that of the shapes.
+    `movement` is the greatest in the state, whose rounding is all the axial force that a bent member has.
     """
     space = RitzSubspace(beams, weights, axial)
-    if not axial.least().min() < -_NEGLIGIBLE * np.abs(axial.mean).max():
+    rounding = _NEGLIGIBLE * np.abs(axial.mean).max() + _STRETCH_ROUNDING * movement * (
+        abs(beams.slopes.axial) @ weights
+    )
+    if not (axial.least() < -rounding).any():
         return space.modes(0)
     start = np.random.default_rng(0).standard_normal((count, *beams.slopes.norms.shape))
     for row, last in zip(start, () if guess is None else guess, strict=False):

@@ -86,7 +86,10 @@ class BucklingFactor(Metric):
                 solve,
                 self._axial(analysis).take(own),
             )
-            modes = lowest_modes(*arguments, count=count, tolerance=tolerance, guess=self._last.get(place))
+            movement = np.abs(analysis.first_order.u[self._cases[place]]).max(initial=0)
+            modes = lowest_modes(
+                *arguments, count=count, tolerance=tolerance, movement=movement, guess=self._last.get(place)
+            )
             self._last[place] = modes.t.copy()
             return modes
 

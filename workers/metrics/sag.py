@@ -20,7 +20,7 @@ class Gauges:
     """k ways to read a segment's deflection."""
 
     segment: Ints  #: (k,) a place among the segments that are read
-    chords: Ints  #: (k,) 0 for the spans, 1 for their bays
+    chords: Ints  #: (k,) 0 for the spans; then their bays and their wholes, if they have any
     matrix: Floats  #: (k, 2, 2) from the movements in the two planes to the vector whose length is read
 
 
@@ -50,7 +50,7 @@ class Sag:
         spans = mesh.spans(response.variant.design, response.lost)
         self._chords = [
             SpanChords(each, mesh.span_finder.across, mesh.strands.lengths)
-            for each in (spans, spans.bays)
+            for each in (spans, spans.bays, spans.wholes)
             if each
         ]
         self._gauges = gauges = self._find_gauges(directions)
@@ -135,8 +135,8 @@ class Sag:
         every = np.stack(matrices, axis=1)
         used = every.any(axis=(3, 4))
         used[:, 0, 0] = True
-        if len(self._chords) > 1:
-            differs = self._chords[1].reference != self._chords[0].reference
-            used[:, 1] &= differs.reshape(-1, 2)[members].any(axis=1)[:, None]
+        for number, chords in enumerate(self._chords[1:], 1):
+            differs = chords.reference != self._chords[0].reference
+            used[:, number] &= differs.reshape(-1, 2)[members].any(axis=1)[:, None]
         segment, number, _ = np.nonzero(used)
         return Gauges(segment, number, every[used])

@@ -120,3 +120,10 @@ def test_the_value_is_the_least_piece_whatever_was_scored_before():
 def test_gradients_against_central_differences():
     problem = models.study(space_frame(), SIZES, {"cr": {"metric": "buckling_factor"}}).problem
     check_gradients(Evaluator(problem), next(models.random_designs(problem, 0, 1)))
+
+
+def test_a_sloping_beam_that_only_bends_does_not_buckle():
+    beams = [models.member(0, 1), models.member(1, 2)]
+    loads = {"up": {"nodal": {"2": [-3e3, 4e3]}}, "down": {"nodal": {"2": [3e3, -4e3]}}}
+    document = models.document([[0, 0], [4, 3], [8, 6]], beams, {0: "fixed"}, load_cases=loads)
+    assert value(document, "buckling_factor") == np.inf

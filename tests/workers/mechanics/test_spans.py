@@ -6,6 +6,7 @@ import pytest
 from explorer.model import model_from_document
 from tests import models
 from tests.models import member
+from tests.responses import value
 from workers.evaluator import Evaluator
 from workers.mechanics.spans import SpanFinder
 
@@ -53,6 +54,13 @@ def test_a_turned_section_keeps_its_direction():
 
 def test_a_bracket_holds_nothing_and_is_a_cantilever():
     assert lengths(COLUMN, [*SHAFT, member(1, 3)], {0: "fixed", 2: ["ux", "uy"]}) == [[6, 6]] * 3
+
+
+@pytest.mark.parametrize(("feet", "expected"), [([1, 2], [8, 8, 8]), ([0, 1, 3], [3, 5, 5])])
+def test_a_triangular_bracket_holds_nothing_but_a_king_post_does(feet, expected):
+    nodes = [[0, 0], [0, 3], [0, 4], [0, 8], [1, 3]]
+    members = [member(k, k + 1) for k in range(3)] + [member(4, foot, "truss") for foot in feet]
+    assert [about_y for about_y, _ in lengths(nodes, members, {0: "pinned", 3: ["ux"]})[:3]] == expected
 
 
 def test_stated_lengths_win():
@@ -133,3 +141,27 @@ def test_buckling_is_eulers_on_the_span(supports, stated, option, length, axis):
 def test_a_column_that_leans_a_little_keeps_its_axes():
     members = models.model([[0, 0, 0], [0, 0.004, 4]], [member(0, 1)], {0: "fixed"}).structure.members
     np.testing.assert_allclose(members.axes[0, 2], [1, 0, 0], atol=1e-12)
+
+
+@pytest.mark.parametrize("strut", [False, True])
+def test_a_post_on_a_transfer_beam_does_not_hide_its_sag(strut):
+    """Two like beams of 8 m share the load on the post between them, unless a strut carries it."""
+    nodes = [[x, y] for y in (0, 3) for x in (0, 4, 8)]
+    members = [member(a, a + 1) for a in (0, 1, 3, 4)] + [member(1, 4, "truss", "deep")]
+    members += [member(0, 4, "truss"), member(2, 4, "truss")] * strut
+    loads = {"L": {"nodal": {"4": [0, -1e4]}}}
+    document = models.document(nodes, members, dict.fromkeys([0, 2, 3, 5], "pinned"), load_cases=loads)
+    sag = value(document, "displacement", nodes=["1"])
+    # Under a load at mid-span, each half departs from its own chord by 1/√27 of the sag.
+    expected = sag / 27**0.5 / 4 if strut else sag / 8
+    assert value(document, "deflection", members=["m0", "m1"]) == pytest.approx(expected, rel=0.01)
+
+
+def test_bearings_that_can_lift_off_end_the_bays_of_a_deflection():
+    nodes = [[0, 0], [6, 0], [12, 0], [6, -0.01], [12, -0.01]]
+    bearings = [member(k + 2, k, "truss", acts="compression") for k in (1, 2)]
+    loads = {"L": {"distributed": {"m0": [0, -1e3], "m1": [0, -1e3]}}}
+    beams = [member(0, 1), member(1, 2)]
+    lifting = models.document(nodes, beams + bearings, dict.fromkeys([0, 3, 4], "pinned"), load_cases=loads)
+    tied = models.document(nodes[:3], beams, dict.fromkeys(range(3), "pinned"), load_cases=loads)
+    assert value(lifting, "deflection") == pytest.approx(value(tied, "deflection"), rel=1e-3)

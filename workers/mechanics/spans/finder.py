@@ -1,14 +1,17 @@
 """The spans of each design of a structure."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from workers.arrays import Flags, Floats, Ints
 from workers.lazy import cached_property
 from workers.mechanics.element import PLANES
-from workers.mechanics.spans.holds import anchored_ends, continuations, directly_held
+from workers.mechanics.spans.holds import LEAST_ACROSS, anchored_ends, continuations, directly_held
 from workers.mechanics.spans.links import joints_and_holds
+from workers.mechanics.spans.posts import floating_posts
 from workers.mechanics.spans.runs import CANTILEVER, LOOSE, SPANNING, carried, walk
 from workers.structure import Structure
 from workers.structure.axes import turned_axes
@@ -33,8 +36,15 @@ class Spans:
     length: Floats  #: (r,)
     is_held: Flags  #: (r, 2) at the first and the last end. One of them always is
     stated: Floats  #: (m, 3) as `Members.stated_lengths`
-    #: The same cut further where two spans cross and either may carry the other; None if none do.
+    #: The same cut further where two spans cross and either may carry the other, and at members that hold
+    #: them one way only, such as bearings and hangers. None if there are no such places.
     bays: "Spans | None" = None
+    find_wholes: "Callable[[], Spans | None] | None" = None
+
+    @cached_property
+    def wholes(self) -> "Spans | None":
+        """The same, not cut at posts that only beams carry, as on a transfer beam. None if there are none."""
+        return self.find_wholes() if self.find_wholes else None
 
     @cached_property
     def is_cantilever(self) -> Flags:
@@ -120,13 +130,56 @@ class SpanFinder:
         is_beam = members.is_beam & present
         anchored = anchored_ends(*joints, np.array(present), restrained.any(axis=1))
         following = continuations(*joints[1:], self._axes, is_beam, self._hinged | self._slides)
-        holders = np.array(members.acts), anchored, self._node_axes, restrained
+        held = self._directly_held(is_beam, following, anchored, restrained)
+        one_way = (
+            self._directly_held(is_beam, following, anchored, restrained, both_ways=True)
+            if members.acts.any()
+            else held
+        )
+        present = present.copy()
+        wholes = partial(self._wholes, present, restrained, clamped, anchored, following, held)
+        return replace(self._in_tiers(present, clamped, following, held.copy(), one_way), find_wholes=wholes)
+
+    def _wholes(
+        self, present: Flags, restrained: Flags, clamped: Flags, anchored: Flags, following: Ints, held: Flags
+    ) -> Spans | None:
+        members, vertical = self._structure.members, self._structure.vertical
+        is_borne = (restrained & (np.abs(self._node_axes[:, :, vertical]) > LEAST_ACROSS)).any(axis=1)
+        rises = np.abs(members.axes[:, 0, vertical])
+        floats = floating_posts(self._nodes.reshape(-1, 2), rises, present, anchored.reshape(-1, 2), is_borne)
+        if not floats.any():
+            return None
+        left = self._directly_held(
+            members.is_beam & present, following, anchored & ~floats.repeat(2), restrained
+        )
+        left = np.where(following < 0, held, left)
+        return None if (left == held).all() else self._in_tiers(present, clamped, following, left, left)
+
+    def _directly_held(
+        self, is_beam: Flags, following: Ints, anchored: Flags, restrained: Flags, both_ways: bool = False
+    ) -> Flags:
+        joints = self._nodes, self._first, self._at_nodes
+        holders = self._structure.members.acts * (not both_ways), anchored, self._node_axes, restrained
         held = directly_held(*joints, self._axes, is_beam, *holders)
         end, plane = self._unknown
         held[end, plane] = held[end, 1 - plane]
-        can_be_held = ~self._slides | np.repeat(~is_beam, 2)[:, None]
-        held &= can_be_held
+        held &= self._can_be_held(is_beam)
         held &= held.ravel()[following] | (following < 0)
+        return held
+
+    def _can_be_held(self, is_beam: Flags) -> Flags:
+        return np.asarray(~self._slides | np.repeat(~is_beam, 2)[:, None])
+
+    def _in_tiers(
+        self, present: Flags, clamped: Flags, following: Ints, held: Flags, one_way: Flags
+    ) -> Spans:
+        """The spans, once runs have come to rest on one another. It adds those points to `held`.
+
+        The points `one_way` end bays only.
+        """
+        joints = self._nodes, self._first, self._at_nodes
+        is_beam = self._structure.members.is_beam & present
+        can_be_held = self._can_be_held(is_beam)
         is_joint = np.bincount(self._nodes[present.repeat(2)], minlength=len(clamped))[self._nodes] > 1
         beams = np.bincount(self._nodes[is_beam.repeat(2)], minlength=len(clamped))
         takes_moment = ((beams > 1) | clamped)[self._nodes, None] & ~self._hinged
@@ -143,7 +196,7 @@ class SpanFinder:
                 rests.flat[points[may_rest & (ranks == LOOSE)[:, None]]] = True
                 rests &= ~held
             if not rests.any():
-                doubtful = (carrier == SPANNING) & (own == SPANNING)
+                doubtful = ((carrier == SPANNING) & (own == SPANNING)) | (one_way & ~held)
                 return replace(
                     spans, bays=self._walk(following, held | doubtful)[0] if doubtful.any() else None
                 )

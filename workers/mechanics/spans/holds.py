@@ -9,8 +9,8 @@ from workers.compiled import sparse_kernel
 
 #: Members that differ by less than 5° are in line, so that a camber or rounded coordinates break no span.
 _IN_LINE = math.radians(5)
-_STRAIGHT = math.cos(_IN_LINE)
-_LEAST_ACROSS = math.sin(_IN_LINE)
+STRAIGHT = math.cos(_IN_LINE)
+LEAST_ACROSS = math.sin(_IN_LINE)
 
 #: Seen along the beam, each holder counts as a unit spring. The beam itself adds so much in the other plane,
 #: and a plane is held by so much. One brace then holds it up to 37° off, and a pair 13° to either side.
@@ -25,6 +25,7 @@ _ONE_WAY_SHARE = 0.5
 def anchored_ends(nodes: Ints, first: Ints, at_nodes: Ints, present: Flags, grounded: Flags) -> Flags:
     """The ends (2m,) that can hold their node, which the root of a branch with no support cannot.
 
+    Such a branch is one member, or a triangle on another member, and so on outwards.
     `nodes` has the node of each end. The ends at node i are ``at_nodes[first[i] : first[i + 1]]``.
     """
     anchored = np.empty(len(nodes), np.bool_)
@@ -33,18 +34,23 @@ def anchored_ends(nodes: Ints, first: Ints, at_nodes: Ints, present: Flags, grou
     for end in range(len(nodes)):
         anchored[end] = present[end // 2]
         degree[nodes[end]] += present[end // 2]
-    for tip in range(len(grounded)):
-        node = tip
-        while degree[node] == 1 and not grounded[node]:
-            at = first[node]
-            while not left[at_nodes[at] // 2]:
-                at += 1
-            root = at_nodes[at] ^ 1
-            left[root // 2] = False
-            anchored[root] = False
-            degree[node] = 0
-            node = nodes[root]
-            degree[node] -= 1
+    waiting = list(range(len(grounded)))
+    while waiting:
+        tip = waiting.pop()
+        if grounded[tip] or not 0 < degree[tip] <= 2:
+            continue
+        roots = [at_nodes[at] ^ 1 for at in range(first[tip], first[tip + 1]) if left[at_nodes[at] // 2]]
+        one, other = nodes[roots[0]], nodes[roots[-1]]
+        is_bracket = one == other
+        for at in range(first[one], first[one + 1]):
+            is_bracket |= left[at_nodes[at] // 2] and nodes[at_nodes[at] ^ 1] == other
+        if is_bracket:
+            degree[tip] = 0
+            for root in roots:
+                left[root // 2] = False
+                anchored[root] = False
+                degree[nodes[root]] -= 1
+                waiting.append(nodes[root])
     return anchored
 
 
@@ -58,7 +64,7 @@ def continuations(first: Ints, at_nodes: Ints, axes: Floats, is_beam: Flags, hin
     for node in range(len(first) - 1):
         for at in range(first[node], first[node + 1]):
             end = at_nodes[at]
-            straightest = _STRAIGHT
+            straightest = STRAIGHT
             for other_at in range(first[node], first[node + 1] if is_beam[end // 2] else 0):
                 other = at_nodes[other_at]
                 cosine = dot(axes, end // 2, 0, other // 2, 0) * (1 if (end ^ other) & 1 else -1)
@@ -117,7 +123,7 @@ def directly_held(
                 y = dot(axes, other // 2, 0, member, 1)
                 way = acts[other // 2] * (-1 if other & 1 else 1)
             across = math.sqrt(z * z + y * y)
-            if across < _LEAST_ACROSS:
+            if across < LEAST_ACROSS:
                 continue
             z /= across
             y /= across
