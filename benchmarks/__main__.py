@@ -23,6 +23,7 @@ PARTS = {
     "search": "The search",
     "combinations": "Many combinations",
     "layout": "Layouts",
+    "shape": "Shapes",
     "factor_updates": "Updating a factor",
     "redundancy": "Redundancy",
     "losses": "Losses",

@@ -10,6 +10,7 @@ from workers.refine.front import fill_gaps
 from workers.refine.regime import MOST_SWITCHED
 from workers.refine.resizing.rounds import WholeSizing
 from workers.refine.scalarisation import Scalarisation, objectives
+from workers.refine.shape.starts import smoothly_moved
 from workers.refine.strategy import HASTY, MOST_GAPS, PATIENT, Strategy
 from workers.refine.topology import repair
 from workers.refine.trail import Iterate
@@ -42,6 +43,8 @@ class ManySizes(Strategy):
             sizing = WholeSizing(trail, self._below(iterate), self._random)
             trail.memory.stalled = self._polish(iterate, sizing).x
             return
+        if len(self._positions) and trail.memory.shapes:
+            proposal = trail.visit(smoothly_moved(self._problem, proposal.x, self._random))
         iterate = repair(trail, proposal, self._random)
         if iterate.usable:
             sizing = WholeSizing(trail, self._below(iterate), self._random)

@@ -26,6 +26,8 @@ _MOVE_LIMITS, _TEMPERATURES = (0.2, 0.7), (0.01, 0.06)
 _UNGROUPED = 0.7
 #: While such a run gains this much, another gains more than the neighbourhood search would.
 _STILL_FAR = 2e-3
+#: Before the nodes move, the sizes need only be near enough to price that.
+_ROUGH = Effort(steps=4, tolerance=0.02)
 #: The first move limit of positions, in their units.
 _FIRST_SHIFT = 0.2
 #: So many later rounds begin by moving the nodes, in so many steps, with a move limit drawn between these.
@@ -60,13 +62,15 @@ class WholeSizing:
 
     def quickly(self, iterate: Iterate, shifts: int = 0) -> Iterate:
         """Near the best sizes for the design's members and supports, after up to `shifts` of the nodes."""
-        sized = self._schedule.run(
-            iterate, _QUICK, ungrouped=self._counts and self._random.random() < _UNGROUPED
-        )
+        ungrouped = self._counts and self._random.random() < _UNGROUPED
         if not (shifts and self._has_positions):
-            return sized
+            return self._schedule.run(iterate, _QUICK, ungrouped=ungrouped)
+        # A run that is cut short should have a feasible design by then, so its first sizing is closed.
+        is_first = not self._trail.memory.shapes
+        sized = (self._schedule.run if is_first else self._schedule.roughly)(iterate, _ROUGH)
         moved = reshape(self._trail, self._schedule, sized, shifts, _FIRST_SHIFT)
-        return self._trail.better(self._scalarisation, sized, self._schedule.run(moved, _QUICK))
+        found = self._schedule.run(moved, _QUICK, ungrouped=ungrouped)
+        return self._trail.better(self._scalarisation, iterate, found)
 
     def nearby(self, iterate: Iterate) -> Iterate:
         """A design that has been sized for slightly other limits, brought to these with few changes."""

@@ -94,6 +94,11 @@ class StepSchedule:
         leaves = effort.temperature and self._best.score.feasible
         return self._best if leaves else self._trail.better(self._scalarisation, iterate, self._best)
 
+    def roughly(self, iterate: Iterate, effort: Effort) -> Iterate:
+        """The last design of the free steps, which need not be feasible."""
+        self._best = None
+        return self._descend(iterate, effort, counting=False)
+
     def limits(self, iterate: Iterate) -> list[Limit]:
         """One objective is measured against its present value, which may be far from the first."""
         problem, metrics = self._trail.problem, self._trail.metrics

@@ -130,7 +130,7 @@ class MixedSearch:
         """
         move_limits, last, merits = self._longest.copy(), np.zeros(len(self._free)), list[float]()
         approximation = None
-        for _ in range(steps):
+        for _ in range(min(steps, max(self._trail.left - _SETTLING_DESIGNS, 1))):
             approximation = approximation or self._approximation(iterate)
             mixture = _MixedProgramme(approximation, self._within(approximation, move_limits)).relaxed()
             if mixture is None:

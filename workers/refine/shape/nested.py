@@ -27,10 +27,14 @@ _SHRINK, _GROW, _RETREAT = 0.5, 1.2, 0.25
 _SETTLING, _TOLERANCE = 3, 1e-4
 #: A step keeps at least this share of the curvature that was expected along it.
 _DAMPING = 0.2
+#: If it finds less, all curvatures are scaled down, by no more than this.
+_LEAST_SCALING = 0.4
 #: The price of a violation that no sizes could mend, relative to the steepest slope, which is at least this.
 _PENALTY, _LEAST_SLOPE = 100.0, 1e-3
 #: A step watches the bounds that it could break, up to so many for each position.
 _BOUNDS_PER_POSITION = 10
+#: A descent leaves the job so many designs to become feasible in.
+_CLOSING_DESIGNS = 8
 #: The effort of fitting continuous positions, and listed ones, to sizes that are held.
 _FITTING_DESIGNS, _FITTING_PATIENCE = 10, 2
 
@@ -39,7 +43,7 @@ def reshape(trail: Trail, schedule: StepSchedule, iterate: Iterate, steps: int, 
     """A design whose nodes are near their best places, from one that is sized. It need not be feasible."""
     scale = PositionScale(iterate, trail.problem.numbers(Role.POSITIONS))
     descent, idle = _QuasiNewton(np.full(len(scale.numbers), move_limit)), 0
-    for _ in range(steps):
+    for _ in range(min(steps, (trail.left - _CLOSING_DESIGNS) // 2)):
         proposal = _resized(schedule, iterate)
         y = scale.of(iterate.x)
         step, gain = descent.step(y, shape_model(proposal.step, scale), scale.low - y, scale.high - y)
@@ -101,6 +105,8 @@ class _QuasiNewton:
             steepest = max(np.abs(slope).max(), _LEAST_SLOPE)
             self._hessian = np.eye(len(y)) * steepest / self._move_limits.max()
         elif step.any():
+            # Oren and Luenberger's scaling forgets the curvature of a design that was far off, and of noise.
+            self._hessian *= np.clip(step @ change / (step @ self._hessian @ step), _LEAST_SCALING, 1)
             expected = self._hessian @ step
             curvature, found = step @ expected, step @ change
             if found < _DAMPING * curvature:

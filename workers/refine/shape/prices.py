@@ -19,12 +19,16 @@ from workers.refine.terms import Terms
 #: A listed size's cost rises in jumps with its members' forces. Its slope is taken over this much either
 #: way, in their logarithm: about one step of a catalogue.
 _SMOOTHING = 0.25
+#: Options that use their limit alike to within this, in its logarithm, count as one.
+_APART = 0.02
 #: Pieces within about this much of a variable's worst share its price.
 _SHARING = 0.05
 #: No piece is taken to use less than this share of its limit.
 _LEAST_USE = 0.3
 #: Only the pieces that use at least this share of their limit with the strongest sizes can bound a step.
 _NEAR = 0.5
+#: The objective's multiplier is 1, and those of bounds that sizes can keep add up to about as much.
+_MOST_MULTIPLIERS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +47,10 @@ def shape_model(step: SizingStep, scale: PositionScale) -> ShapeModel:
     parts = [_of_global_terms(step, gradients)]
     if numbers := [number for number, limit in enumerate(known.limits) if is_member_limit(limit)]:
         parts.append(_of_members(step, [(known.limits[number], gradients[number]) for number in numbers]))
+    # Far outside the bounds the multipliers are penalties, which say which way to go but not what it gains.
+    excess = max(step.plan.multipliers.sum() / _MOST_MULTIPLIERS, 1.0)
     return ShapeModel(
-        np.sum([part.slope for part in parts], axis=0),
+        np.sum([part.slope for part in parts], axis=0) / excess,
         np.concatenate([part.levels for part in parts]),
         np.vstack([part.rates for part in parts]),
     )
@@ -84,16 +90,27 @@ def _of_members(step: SizingStep, checks: list[tuple[Limit, Floats]]) -> ShapeMo
     np.maximum.at(worst, owner, use)
     shares = np.exp((use - worst[owner]) / _SHARING)
     totals = np.bincount(owner % len(worst), shares, len(worst))
-    assert step.plan.member_multipliers is not None
-    prices = np.where(
-        known.layer.continuous, step.plan.member_multipliers, _smoothed(options, step.plan.costs)
-    )
+    costs = step.plan.costs
+    prices = np.where(known.layer.continuous, _tangent(options, costs), _smoothed(options, costs))
     weights = np.append(prices, 0)[owner] * shares / totals[owner] / np.maximum(use, _LEAST_USE)
 
     strongest = (1 + options.least(options.excess)) / np.maximum(worst[:-1], _LEAST_USE)
     relief = np.append(np.clip(strongest, 0, 1), 1.0)[owner]
     near = is_bound & (use * relief > _NEAR)
     return ShapeModel(weights @ rates, (use * relief - 1)[near], (rates * relief[:, None])[near])
+
+
+def _tangent(options: Options, costs: Floats) -> Floats:
+    """As `_smoothed` for continuous sizes, from the options on either side of a fully stressed one."""
+    use = np.log(np.maximum(1 + options.excess, _LEAST_USE))
+    chosen = options.cheapest(np.where(options.admissible, costs, np.inf))
+    beyond = use - use[chosen][options.variable]
+    weaker, stronger = (
+        np.where(np.isfinite(options.least(distances)), options.cheapest(distances), chosen)
+        for distances in (np.where(side * beyond > _APART, side * beyond, np.inf) for side in (1, -1))
+    )
+    slopes = (costs[stronger] - costs[weaker]) / np.maximum(use[weaker] - use[stronger], _APART)
+    return np.asarray(np.maximum(slopes, 0) * (use[chosen] > -_APART))
 
 
 def _smoothed(options: Options, costs: Floats) -> Floats:
