@@ -141,7 +141,7 @@ class Workbench(Memo):
 
     @cached_property
     def _exchanges(self) -> Exchanges | None:
-        return self._moving and Exchanges(self.engine, self._moving, self.solvers)
+        return Exchanges(self.engine, self._moving, self.solvers) if self._moving else None
 
     def _missing_under_panels(self, design: Design, is_drawn: bool) -> bytes:
         """The absent members that panels could rest on. Without them, the others have other loads."""

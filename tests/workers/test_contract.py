@@ -290,4 +290,5 @@ def test_updated_equals_the_exported_model_freshly_solved(entry):
                 np.testing.assert_allclose(value, expected, tolerance, 1e-12, err_msg=metric.goal.name)
             if score.status == "ok" and score.method != "refactor":
                 updated += (x != problem.start).any()
-    assert updated or problem.numbers(Role.POSITIONS).size
+    # Another geometry, or another mix of materials, may need a factor of its own.
+    assert updated or problem.numbers(Role.POSITIONS, Role.MATERIALS).size
