@@ -58,6 +58,12 @@ def between_compilations() -> Iterator[None]:
         yield
 
 
+def release_compiler() -> None:
+    """Give up the compiler's lock, which a thread keeps if it is interrupted just as it gets it."""
+    while global_compiler_lock.is_locked():  # by this thread
+        global_compiler_lock.release()
+
+
 class _ThreadState(threading.local):
     listener: Callable[[bool], None] | None = None
     loading = False  #: a kernel is wanted from disk only

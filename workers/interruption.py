@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from workers.compiled import between_compilations
+from workers.compiled import between_compilations, release_compiler
 
 
 class Abandoned(BaseException):
@@ -28,6 +28,7 @@ class Interruption:
             finally:
                 with self._lock:
                     self._thread = None
+        release_compiler()
 
     def abandon(self) -> None:
         """Waits for a kernel that is being compiled, since the compiler's state is the whole process's."""
