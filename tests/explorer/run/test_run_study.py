@@ -83,7 +83,8 @@ def test_stopping_keeps_every_design_so_far(tmp_path):
 
     def watch(progress):
         seen.append(progress.designs)
-        stop.set()
+        if progress.designs:
+            stop.set()
 
     summary = run_study(study_of(sizing(trials=10**6)), tmp_path, workers=0, stop=stop, on_progress=watch)
     assert summary.status == open_store(tmp_path).status()["status"] == "interrupted"
@@ -104,7 +105,8 @@ def test_the_first_progress_has_no_time_left(tmp_path):
 
     def watch(progress):
         seen.append(progress)
-        stop.set()
+        if progress.fraction:
+            stop.set()
 
     run_study(study_of(sizing(trials=10**6)), tmp_path, workers=0, stop=stop, on_progress=watch)
     assert seen[-1].fraction > 0

@@ -108,7 +108,7 @@ def test_each_limit_admits_its_own_size_and_no_more(tmp_path, monkeypatch, limit
     document["study"]["constraints"]["f"] = {"metric": "frequency", "mode": 2, "min": 1}
     file.write_text(json.dumps(document))
     monkeypatch.setattr(limits, limit, size)
-    assert admit(str(file), scheduled=False) == {"warnings": []}
+    assert admit(str(file), scheduled=False) == {"warnings": [], "from": None}
     monkeypatch.setattr(limits, limit, size - 1)
     with pytest.raises(InputError, match=place):
         admit(str(file), scheduled=False)
