@@ -22,5 +22,7 @@ constraints:
   # Half of Euler's load leaves room for the crookedness of real tubes.
   buckling: {metric: buckling, cases: [full, filling, emptying], max: 0.5}
   sag: {metric: displacement, directions: [uy], cases: [service], max: 0.06}
+  # Without this, fans of thin braces save a fifth of the steel, and the truss as a whole is near buckling.
+  bar_count: {metric: member_count, max: 23}
 
-search: {analyses: 100}
+search: {analyses: 60}
