@@ -14,12 +14,13 @@ from explorer.starter.variables import Varied, is_american
 from workers.arrays import Flags
 from workers.evaluator import Evaluator
 from workers.structure import Profile, Property
+from workers.warning import first_few
 
 #: Common limits for buildings: sag over span, and sway over a storey's height.
 _SPAN_RATIO, _STOREY_RATIO = 250, 300
 #: A limit that is taken from the model as drawn leaves it this much room, so that its rounding passes.
 _ROOM = 1.001
-#: What AISC 360 recommends in E2 and D1, and common practice elsewhere.
+#: What AISC 360 recommends in E2 and D1.
 _SLENDERNESS = {"compression": 200, "tension": 300}
 
 
@@ -35,13 +36,16 @@ class UsualChecks:
 
     def proposals(self) -> list[StudyEntry]:
         loads = self._model.structure.loads
-        acts = len(loads.on_members.case) or any(
-            x.any() for x in (loads.nodal, loads.gravity, loads.settlements, loads.strains)
-        )
-        if not acts:
+        acts = np.isin(np.arange(len(loads.gravity)), loads.on_members.case)
+        for each in (loads.nodal, loads.gravity, loads.settlements, loads.strains):
+            acts |= each.any(axis=tuple(range(1, each.ndim)))
+        if not acts.any():
             remark = "The model has no loads, so its first frequency is kept. State the one that you need."
             return list(self._as_drawn("vibration", {"metric": "frequency"}, remark, "min"))
         found = list(self._strength())
+        if empty := [repr(loads.names[case]) for case in np.flatnonzero(~acts)]:
+            remark = f"NOT CHECKED: the load cases {first_few(empty, len(empty))}, which hold no loads."
+            found.insert(0, StudyEntry("empty", {}, remark, is_active=False))
         has_strength = any(one.is_active for one in found)
         if not self._in_service and (not has_strength or np.isnan(self._members.yield_strength).any()):
             remark = "No limit of movement is known, so the model's own is kept. State the one that you need."
@@ -104,10 +108,16 @@ class UsualChecks:
     def _strength(self) -> Iterator[StudyEntry]:
         strengths = self._members.yield_strength
         is_coded = is_steel(self._model) & (strengths > 0) & self._can_have(Property.PROFILE, among=any)
-        goal = {"metric": "utilisation", "code": self._code(), "slenderness": _SLENDERNESS, "max": 1}
+        code = self._code()
+        is_aisc = code.startswith("aisc")
+        goal: Entries = {"metric": "utilisation", "code": code, "max": 1}
+        goal |= {"slenderness": _SLENDERNESS} if is_aisc else {}
+        slender = (
+            "Its recommended L/r count too." if is_aisc else "It limits no L/i; `slenderness: 200` would."
+        )
         remark = (
-            f"The members' checks to {goal['code']}, with imperfections, second order and the usual "
-            "limits of slenderness. Where a slab or cladding holds a member, give it `lengths`."
+            f"The members' checks to {code}, with imperfections and second order. {slender} "
+            "Where a slab or cladding holds a member, give it `lengths`."
         )
         by_code = self._on(is_coded, "strength", goal | self._ultimate, remark + self._about_factors())
         yield from by_code
