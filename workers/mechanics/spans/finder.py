@@ -101,7 +101,7 @@ class SpanFinder:
         if not self._structure.members.is_beam.any():
             return self._of_bars
         restrained = ((supports[:, :3] > 0) | self._in_diaphragm) & self._structure.active[:3]
-        clamped = ((supports > 0) & self._structure.active)[:, 3:].any(axis=1)
+        clamped = np.asarray(((supports > 0) & self._structure.active)[:, 3:].any(axis=1))
         if self._structure.links:
             np.logical_or.at(restrained, self._joints, restrained.copy())
             np.logical_or.at(clamped, self._joints, clamped.copy())
@@ -128,7 +128,7 @@ class SpanFinder:
         members = self._structure.members
         joints = self._nodes, self._first, self._at_nodes
         is_beam = members.is_beam & present
-        anchored = anchored_ends(*joints, np.array(present), restrained.any(axis=1))
+        anchored = anchored_ends(*joints, np.array(present), np.asarray(restrained.any(axis=1)))
         following = continuations(*joints[1:], self._axes, is_beam, self._hinged | self._slides)
         held = self._directly_held(is_beam, following, anchored, restrained)
         one_way = (
@@ -144,7 +144,8 @@ class SpanFinder:
         self, present: Flags, restrained: Flags, clamped: Flags, anchored: Flags, following: Ints, held: Flags
     ) -> Spans | None:
         members, vertical = self._structure.members, self._structure.vertical
-        is_borne = (restrained & (np.abs(self._node_axes[:, :, vertical]) > LEAST_ACROSS)).any(axis=1)
+        bears = restrained & (np.abs(self._node_axes[:, :, vertical]) > LEAST_ACROSS)
+        is_borne = np.asarray(bears.any(axis=1))
         rises = np.abs(members.axes[:, 0, vertical])
         floats = floating_posts(self._nodes.reshape(-1, 2), rises, present, anchored.reshape(-1, 2), is_borne)
         if not floats.any():
@@ -159,8 +160,8 @@ class SpanFinder:
         self, is_beam: Flags, following: Ints, anchored: Flags, restrained: Flags, both_ways: bool = False
     ) -> Flags:
         joints = self._nodes, self._first, self._at_nodes
-        holders = self._structure.members.acts * (not both_ways), anchored, self._node_axes, restrained
-        held = directly_held(*joints, self._axes, is_beam, *holders)
+        acts = np.asarray(self._structure.members.acts * (not both_ways))
+        held = directly_held(*joints, self._axes, is_beam, acts, anchored, self._node_axes, restrained)
         end, plane = self._unknown
         held[end, plane] = held[end, 1 - plane]
         held &= self._can_be_held(is_beam)
