@@ -269,11 +269,23 @@ class SafBook:
         sheet = SafSheet(layout, title, self.conventions, header_row, grid[-1][0], columns)
         for line, cells in body:
             filled = {key: cells[at] for key, (at, _) in columns.items() if cells[at] != ""}
-            if all(isinstance(x, str) and re.fullmatch(r"\[.*\]", x) for x in filled.values()):
-                columns |= {key: (columns[key][0], unit[1:-1].strip("-")) for key, unit in filled.items()}
+            if not sheet.rows and _are_units(filled, layout):
+                columns |= {key: (columns[key][0], unit.strip("[]()-")) for key, unit in filled.items()}
             elif cells != header and (not layout.columns or any(map(layout.heading, filled))):
                 sheet.rows.append(SafRow(sheet, line, filled))
         return sheet
+
+
+def _are_units(cells: dict[str, Any], layout: SheetLayout) -> bool:
+    """Whether a row has only the units of its columns, or dashes."""
+    return all(
+        isinstance(cell, str)
+        and (
+            not cell.strip("[]()-")
+            or ("[" in (layout.heading(key) or "") and not re.match(r"\W*\d[^/]*$", cell))
+        )
+        for key, cell in cells.items()
+    )
 
 
 def _tidy(cell: object) -> object:

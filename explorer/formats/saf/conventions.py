@@ -115,7 +115,7 @@ def choice(setting: str, value: str) -> str:
 @cache
 def _scale(standard: str, stated: str, is_imperial: bool, units: Units) -> float:
     size, powers, _ = _parsed(standard)
-    if stated:
+    if stated and fold(stated) != fold(standard):
         size, stated_powers, systems = _parsed(stated)
         if stated_powers != powers:
             raise Invalid(f"its unit is [{stated}], where one such as [{standard}] is expected")

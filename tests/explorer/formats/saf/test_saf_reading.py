@@ -439,6 +439,13 @@ def test_a_workbook_that_people_have_edited(read):
     assert not found.warnings
 
 
+def test_units_in_capitals_or_under_their_headings(read):
+    grids = cantilever(nodes={"A": (0, 0, 0), "B": (4000, 0, 0)}, PointAction=[force(-5)])
+    grids["StructuralPointAction"][0] = [heading.upper() for heading in grids["StructuralPointAction"][0]]
+    grids["StructuralPointConnection"].insert(1, ["-", "mm", "[mm]", "mm"])
+    assert moved(read(grids))[2] == pytest.approx(-5 * TIP / IY)
+
+
 def test_a_column_that_is_not_known_is_said(read):
     found = read(CurveMember=[beam("B1", "A;B") | {"Sistem line": "Top"}], PointAction=[force(1)])
     (said,) = found.warnings
