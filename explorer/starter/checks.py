@@ -181,7 +181,7 @@ class UsualChecks:
         stands = is_upright(self._model)
         is_beam = self._members.is_beam
         bends = is_beam & ~self._members.releases[:, :, 1:3].any(axis=(1, 2))
-        goal = {"metric": "deflection", "max": f"1/{_SPAN_RATIO}"} | cases
+        goal: Entries = {"metric": "deflection", "max": f"1/{_SPAN_RATIO}"} | cases
         yield from self._on(
             bends & ~stands, "sag", goal, f"Of each span, over its length.{told}", is_active=is_active
         )

@@ -187,6 +187,7 @@ def _add_sheet(parts: dict[str, bytes], title: str) -> str:
         ),
         (types.documentElement, "Override", {"PartName": f"/{part}", "ContentType": _WORKSHEET}),
     ):
+        assert parent is not None
         element = parent.appendChild(_new(parent, name))
         for key, value in attributes.items():
             element.setAttribute(key, value)
