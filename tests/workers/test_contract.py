@@ -280,7 +280,8 @@ def test_updated_equals_the_exported_model_freshly_solved(entry):
     evaluators = [Evaluator(problem, each) for each in solvers]
     least, greatest = problem.limits
     updated = 0
-    for x in problem.start, least, greatest, *models.random_designs(problem, 1, 2):
+    designs = problem.start, least, greatest, *models.random_designs(problem, 1, 2)
+    for x in {tuple(x): x for x in designs}.values():  # Few options give the same designs again.
         fresh = freshly_solved(study.design_document(x))
         for evaluator in evaluators:
             score = evaluator.score(x)
