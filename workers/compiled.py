@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, types
+from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.types.misc import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -85,7 +86,7 @@ class _LoadingOnly(event.Listener):  # type: ignore[misc]
 
 def _load_or_compile(compile_for: Callable[[object], object], folder: str, signature: Any) -> object:
     if _thread.compiling:  # A kernel calls this one, and Numba would compile it anew for each constant.
-        return compile_for(tuple(map(types.unliteral, signature)))
+        return compile_for(tuple(map(unliteral, signature)))
     _thread.loading = True
     try:
         with suppress(_NotOnDisk):
