@@ -263,7 +263,7 @@ class Analysis(Memo):
             return self.first_order
         near = self.centre.response if self.centre else None
         return self._unless_collapsed(
-            "second order", lambda: second_order(self.first_order, 1.0 * chosen, near=near)
+            "second order", lambda: second_order(self.first_order, chosen.astype(np.float64), near=near)
         )
 
     @cached_property

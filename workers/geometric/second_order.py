@@ -98,7 +98,7 @@ class _State:
         forces = self._beams.respond(axial, self.strains, self._initial, self.h)
         self.geometric = forces[:, : slopes.row_count].copy("K")
         forces[:, : slopes.row_count] += added
-        return np.ascontiguousarray((slopes.transposed @ forces.T).T) * -1
+        return np.asarray(np.ascontiguousarray((slopes.transposed @ forces.T).T) * -1)
 
     def slackness(self) -> Slackness | None:
         """None if the design has no one-way members."""

@@ -120,7 +120,7 @@ class Cases:
         imposed = np.hstack(
             [self._thermal(factors), of_ground, np.zeros((len(factors), len(mesh.end_springs)))]
         )
-        return imposed - times(mesh.fixed_columns, self.prescribed)
+        return np.asarray(imposed - times(mesh.fixed_columns, self.prescribed))
 
     @cached_property
     def deformations(self) -> Floats:

@@ -82,7 +82,7 @@ class LossMetric(Metric):
     @classmethod
     def validate(cls, context: GoalContext) -> None:
         structure = context.model.structure
-        is_supported = ((structure.nodes.supports > 0) & structure.active).any(axis=1)
+        is_supported = np.asarray(((structure.nodes.supports > 0) & structure.active).any(axis=1))
         for variable in context.variables:
             if variable.role is Role.SUPPORTS:
                 is_supported[variable.targets] = True

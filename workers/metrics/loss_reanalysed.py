@@ -100,7 +100,7 @@ class ReanalysedLoss(InnerAfterLoss):
         for at, inner, damaged, pieces in self._each_loss(analysis, which):
             own = inner.locate(damaged.analysis, pieces)
             for places, some in (found.members, own.members), (found.nodes, own.nodes):
-                if places is not None:
+                if places is not None and some is not None:
                     places[at] = some
         return found
 

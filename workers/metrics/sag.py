@@ -133,10 +133,10 @@ class Sag:
                 kept = np.stack([together, 1 - together], axis=1)
                 matrices.append((kept * scales[:, None])[..., None] * np.eye(2))
         every = np.stack(matrices, axis=1)
-        used = every.any(axis=(3, 4))
+        used = np.asarray(every.any(axis=(3, 4)))
         used[:, 0, 0] = True
         for number, chords in enumerate(self._chords[1:], 1):
             differs = chords.reference != self._chords[0].reference
             used[:, number] &= differs.reshape(-1, 2)[members].any(axis=1)[:, None]
-        segment, number, _ = np.nonzero(used)
-        return Gauges(segment, number, every[used])
+        segments, numbers, _ = np.nonzero(used)
+        return Gauges(segments, numbers, every[used])

@@ -186,7 +186,8 @@ class Stress(StaticMetric, MemberCheck):
     def differentiate(self, sensitivity: Sensitivity, response: Response, case: Ints, item: Ints) -> Floats:
         sections = self.sections_in(response, case, item)
         gradient = sensitivity.of_linear(response, self.functionals(sections, response, case))
-        return gradient + self.own_rates(sensitivity, sections) * (sections.members != response.lost)[:, None]
+        own = self.own_rates(sensitivity, sections) * (sections.members != response.lost)[:, None]
+        return np.asarray(gradient + own)
 
     def own_rates(self, sensitivity: Sensitivity, sections: CriticalSections) -> Floats:
         """The derivatives (r, directions) through each member's own section: its factors, and its weight."""
