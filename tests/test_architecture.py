@@ -47,16 +47,26 @@ LAYERS = {
 
 
 @cache
+def outline(path):
+    """A module's imports and classes, at any depth. Whole syntax trees would be slow to keep and to walk."""
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    return [
+        ast.ClassDef(node.name) if isinstance(node, ast.ClassDef) else node
+        for node in nodes
+        if isinstance(node, ast.Import | ast.ImportFrom | ast.ClassDef)
+    ]
+
+
 def sources(*packages):
-    """The syntax tree of each module, by its path from the root."""
+    """The outline of each module, by its path from the root."""
     paths = [path for package in packages for path in sorted((ROOT / package).rglob("*.py"))]
     assert paths
-    return {path.relative_to(ROOT): ast.parse(path.read_text(encoding="utf-8")) for path in paths}
+    return {path.relative_to(ROOT): outline(path) for path in paths}
 
 
-def imports(tree):
+def imports(module):
     """The dotted names that a module imports, also inside functions and for type checking."""
-    for node in ast.walk(tree):
+    for node in module:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -64,8 +74,8 @@ def imports(tree):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def imported_packages(tree):
-    return {name.split(".")[0] for name in imports(tree)}
+def imported_packages(module):
+    return {name.split(".")[0] for name in imports(module)}
 
 
 def part_of(path):
@@ -75,16 +85,16 @@ def part_of(path):
 def imports_against_the_layers():
     for package, layers in LAYERS.items():
         height = {part: number for number, layer in enumerate(layers) for part in layer.split()}
-        for path, tree in sources(package).items():
+        for path, module in sources(package).items():
             part = part_of(path)
-            used = {name.split(".")[1] for name in imports(tree) if name.startswith(f"{package}.")}
+            used = {name.split(".")[1] for name in imports(module) if name.startswith(f"{package}.")}
             for other in used - {part}:
                 if height[other] >= height[part]:
                     yield f"{package}.{part} -> {package}.{other}"
 
 
 def repeated_class_names():
-    nodes = (node for tree in sources(*LAYERS, "loadpath").values() for node in ast.walk(tree))
+    nodes = (node for module in sources(*LAYERS, "loadpath").values() for node in module)
     names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
     return {f"class {name}" for name, count in names.items() if count > 1}
 
@@ -100,12 +110,14 @@ def test_imports_go_down_the_layers_and_no_two_classes_share_a_name():
 
 
 def test_the_coordinator_does_not_import_the_public_package():
-    assert [path for path, tree in sources("explorer").items() if "loadpath" in imported_packages(tree)] == []
+    assert [
+        path for path, module in sources("explorer").items() if "loadpath" in imported_packages(module)
+    ] == []
 
 
 def test_workers_know_nothing_of_the_coordinator():
     assert [
-        path for path, tree in sources("workers").items() if NOT_FOR_WORKERS & imported_packages(tree)
+        path for path, module in sources("workers").items() if NOT_FOR_WORKERS & imported_packages(module)
     ] == []
 
 
@@ -121,7 +133,7 @@ def test_a_worker_process_loads_neither_the_coordinator_nor_optuna():
 
 def modules_that_import(package):
     everything = sources(*LAYERS, "loadpath")
-    return [path.name for path, tree in everything.items() if package in imported_packages(tree)]
+    return [path.name for path, module in everything.items() if package in imported_packages(module)]
 
 
 def test_one_module_holds_the_gpl_dependency():
