@@ -187,6 +187,16 @@ def takeoff(
     return schedule.takeoff.by_member if members else schedule.takeoff.by_section
 
 
+def explain(store: StoreSource, design_id: str, *, exact: bool = False) -> dict[str, Any]:
+    """What governs a design's goals, what stops its variables from being lighter, and what its limits cost.
+
+    With `exact`, every variable's lighter option is analysed, where a large study would get estimates.
+    """
+    from explorer.report.explanation import explain_stored  # slow to import
+
+    return explain_stored(open_store(store), design_id, exact=checked("exact", v.flag, exact))
+
+
 def export(store: StoreSource, design_id: str, path: str | PathLike[str]) -> dict[str, Any]:
     """Write a design as a model, in the format that the path's suffix names. Gives the design's row."""
     return export_with_warnings(store, design_id, path)[0]

@@ -7,7 +7,7 @@ The names in `__all__` are the whole public API, and stay as they are. The packa
 from explorer.analysis import CaseResults, Results, analyze
 from explorer.analysis.mode_derivatives import ModeDerivatives, mode_derivatives
 from explorer.analysis.redundancy_matrix import RedundancyMatrix
-from explorer.api import evaluate, export, report, run, takeoff
+from explorer.api import evaluate, explain, export, report, run, takeoff
 from explorer.errors import InputError, LoadpathError, MechanismError, StoreBusyError
 from explorer.formats import load_model
 from explorer.model import Model
@@ -31,6 +31,7 @@ __all__ = [
     "Study",
     "analyze",
     "evaluate",
+    "explain",
     "export",
     "load_model",
     "load_study",

@@ -40,7 +40,7 @@ LAYERS = {
         "metrics",
         "evaluator shape_sensitivity",
         "refine cache audit",
-        "attempt",
+        "attempt explanation",
         "tasks",
     ],
 }

@@ -27,6 +27,7 @@ COMMANDS = {
     "evaluate": "evaluate:evaluate",
     "best": "best:best",
     "query": "query:query",
+    "explain": "explain:explain",
     "export": "export:export",
     "takeoff": "takeoff:takeoff",
     "status": "status:status",

@@ -109,7 +109,12 @@ def _choice(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, Any], store
         lines.append(f"({len(places)} of the {len(rows):,} designs on the front)")
     if trades_off:
         lines += ["", f"{design_id} is a compromise: the nearest to the best value of every objective."]
-    commands = f"best {store}", f"report {store}", f"export {store} {design_id} -o design.yaml"
+    commands = (
+        f"best {store}",
+        f"report {store}",
+        f"explain {store} {design_id}",
+        f"export {store} {design_id} -o design.yaml",
+    )
     return [*lines, "", "Next:", *(f"  loadpath {command}" for command in commands)]
 
 

@@ -21,6 +21,7 @@ _ENTRY_POINTS = (
     "limiting",
     "leaders",
     "locate",
+    "clause",
     "verdict",
     "reason",
     "demands",

@@ -84,6 +84,15 @@ class ReanalysedLoss(InnerAfterLoss):
         places = self.locate_after_losses(analysis, which)
         return Locations(places.members, places.nodes, np.array(self.goal.cases)[case], self.losable[lost])
 
+    def clause(self, analysis: Analysis, piece: int) -> str | None:
+        which = np.array([piece])
+        verdict = self.verdict(analysis)
+        if type(self.inner).clause is Metric.clause or len(verdict.critical):
+            return None
+        for _, inner, damaged, pieces in self._each_loss(analysis, which):
+            return inner.clause(damaged.analysis, int(pieces[0]))
+        return self.inner.clause(analysis, int(self._inner_pieces(self.inner, analysis, which)[0]))
+
     def after_losses(self, analysis: Analysis) -> Floats:
         """The pieces in their `shape`, for a design that has losses and survives them."""
         return self._survey(analysis).pieces

@@ -154,6 +154,10 @@ class Metric(GeometryBound, ABC):
         """Where some pieces are read."""
         return Locations()
 
+    def clause(self, analysis: Analysis, piece: int) -> str | None:
+        """The clause that gives one piece its value, if the metric follows a design code."""
+        return None
+
     def verdict(self, analysis: Analysis) -> Verdict:
         """What each loss leads to, if the metric looks at losses."""
         return Verdict(np.empty(0, np.int64), np.empty(0, np.int64))

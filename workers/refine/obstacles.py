@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from workers.analysis import Analysis
 from workers.arrays import Flags, Floats, Ints
 from workers.metrics import Metric
 from workers.metrics.inventory import SectionCount
@@ -30,7 +31,7 @@ _MOST_OF_THE_SLOPE, _NEAR = 0.7, 0.05
 
 
 def obstacles(metrics: Sequence[Metric], iterate: Iterate) -> tuple[str, ...]:
-    """A sentence or two for each limit that the design breaks."""
+    """A sentence or two for each limit that the design breaks, and one for each that it only just keeps."""
     analysis, score, found = iterate.analysis, iterate.score, []
     if score.status != "ok":
         return (f"It has no answer: {score.reason}.",)
@@ -38,20 +39,36 @@ def obstacles(metrics: Sequence[Metric], iterate: Iterate) -> tuple[str, ...]:
     for metric, value in zip(metrics, score.values.tolist(), strict=True):
         if np.isinf(value):
             found.append(f"'{metric.goal.name}' is infinite: {metric.verdict(analysis).said(structure)}.")
+    kept = []
     for limit in limits_of(metrics, Scalarisation(np.empty(0), np.empty(0))):
         value = score.values[metrics.index(limit.metric)]
         if np.isfinite(value) and limit.terms(value) > FEASIBILITY_TOLERANCE:
             found.append(" ".join(_sentences(limit, value, iterate)))
-    return tuple(found)
+        elif np.isfinite(value) and limit.offset and limit.terms(value) > -_NEAR:
+            kept.append(_governing(limit, value, analysis, "just within"))
+    return (*found, *kept)
+
+
+def _worst_piece(limit: Limit, analysis: Analysis) -> Ints:
+    pieces = limit.metric.limiting(analysis, limit.side)
+    return pieces[[limit.terms(limit.metric.pieces(analysis)[pieces]).argmax()]]
+
+
+def _governing(limit: Limit, value: float, analysis: Analysis, relation: str) -> str:
+    """A limit's value, and the member or node, the case, the loss and the clause that govern it."""
+    metric = limit.metric
+    worst = _worst_piece(limit, analysis)
+    bound = f"{relation} its {'max' if limit.side > 0 else 'min'} of {limit.side * limit.offset:.6g}"
+    place = _place(analysis.bench.problem.structure, metric.locate(analysis, worst))
+    clause = metric.clause(analysis, int(worst[0]))
+    return f"'{metric.goal.name}' is {value:.6g}, {bound}{place}{f' ({clause})' if clause else ''}."
 
 
 def _sentences(limit: Limit, value: float, iterate: Iterate) -> Iterator[str]:
     metric, analysis = limit.metric, iterate.analysis
     structure = analysis.bench.problem.structure
-    pieces = metric.limiting(analysis, limit.side)
-    worst = pieces[[limit.terms(metric.pieces(analysis)[pieces]).argmax()]]
-    bound = f"{'above its max' if limit.side > 0 else 'below its min'} of {limit.side * limit.offset:.6g}"
-    yield f"'{metric.goal.name}' is {value:.6g}, {bound}{_place(structure, metric.locate(analysis, worst))}."
+    worst = _worst_piece(limit, analysis)
+    yield _governing(limit, value, analysis, "above" if limit.side > 0 else "below")
     if said := metric.verdict(analysis).said(structure):
         yield f"{said[0].upper()}{said[1:]}."
     sizing = layers(analysis.bench.space)

@@ -118,6 +118,13 @@ class Utilisation(MemberCheck):
         case, place = np.divmod(which, len(self.members))
         return Locations(members=self.members[place], cases=np.array(self.goal.cases)[case])
 
+    def clause(self, analysis: Analysis, piece: int) -> str | None:
+        case, place = divmod(piece, len(self.members))
+        is_own = self.states == self.goal.cases[case]
+        state = np.where(is_own, self._by_state(analysis)[:, place], -1).argmax()
+        (verdict,) = verdicts(self.survey(analysis).frame, np.array([state]), self.members[[place]])
+        return verdict.clause
+
     def demands(self, analysis: Analysis, retained: Ints) -> Demands:
         survey = self.survey(analysis)
         chosen = np.zeros((*survey.ratios.shape[:2], len(self._groups)), bool)
