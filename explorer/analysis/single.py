@@ -69,7 +69,7 @@ def analyze(
     buckling = checked("buckling", whole(0), buckling)
     model = load_model(model)
     check = None if code is None else code_goal(model, code)
-    results = results_of(model, modes, eigensolver, buckling)
+    results, _ = results_of(model, modes, eigensolver, buckling)
     if check is None:
         return results
     with blamed_on(model):
@@ -78,8 +78,8 @@ def analyze(
 
 def results_of(
     model: Model, modes: int = 0, eigensolver: str = "auto", buckling: int = 0, *, worst_only: bool = False
-) -> Results:
-    """As `analyze`. With `worst_only`, buckling modes are found for the governing case alone."""
+) -> tuple[Results, Analysis]:
+    """As `analyze`, with the analysis. With `worst_only`, only the governing case gets buckling modes."""
     structure = model.structure
     goal = Goal("stress", "stress", cases=tuple(range(len(structure.loads.names))), mode=max(modes, 1))
     with blamed_on(model):
@@ -102,7 +102,7 @@ def results_of(
             participation = _participation(analysis)
         cases = _cases(model, analysis, goal) if goal.cases else {}
         loads = structure.loads
-        return Results(
+        results = Results(
             mass=float(structure.member_masses.sum()),
             dofs=bench.vibration.engine.system.size if (members.divisions > 1).any() else mesh.system.size,
             indeterminacy=int(np.count_nonzero(solver.weights)) - mesh.system.size,
@@ -133,6 +133,7 @@ def results_of(
             _structure=bench.mesh.structure,
             _model_warnings=(*remarks, *model.warnings),
         )
+    return results, analysis
 
 
 def _standing(structure: Structure, goal: Goal, solvers: Solvers) -> tuple[Analysis, list[CodedWarning]]:

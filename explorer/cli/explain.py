@@ -105,4 +105,7 @@ def _limits(study: "Study", found: Mapping[str, Any]) -> list[str]:
         notes.append("The other objectives count as limits, at their present values.")
     if any(own["saving"] is None for own in found["limits"].values()):
         notes.append("There is none for a count, for a bound of 0, or without sizes to change.")
-    return [format_table(header, rows), format_prose(" ".join([*notes, "`run --from` finds the true figure."]))]
+    return [
+        format_table(header, rows),
+        format_prose(" ".join([*notes, "`run --from` finds the true figure."])),
+    ]

@@ -9,11 +9,12 @@ from string import Template
 
 from explorer.report.packing import Json
 
-_VIEWER = ("text", "tables", "colours", "camera", "scene", "design", "paint", "viewer", "checks", "analysis")
+_DRAWING = ("camera", "scene", "design", "states", "paint", "diagrams", "arrows", "viewer")
+_VIEWER = ("text", "tables", "colours", *_DRAWING, "checks", "member", "forces", "analysis", "note")
 #: For each kind of report, its scripts in order. They share one scope, and the last one starts the page.
 _SCRIPTS = {
     "model": (*_VIEWER, "model"),
-    "study": (*_VIEWER, "columns", "charts", "front", "parallel", "picked", "findings", "study"),
+    "study": (*_VIEWER, "columns", "charts", "front", "parallel", "picked", "why", "findings", "study"),
     "comparison": ("text", "tables", "colours", "charts", "comparison"),
 }
 
@@ -29,7 +30,9 @@ def assemble(content: Json) -> str:
         title=html.escape(content["title"].encode(errors="replace").decode()),
         hashes=" ".join(map(_hash, scripts)),
         style=_read("style.css"),
-        body=Template(_read(f"{kind}.html")).substitute(viewer=_read("viewer.html")),
+        body=Template(_read(f"{kind}.html")).substitute(
+            viewer=_read("viewer.html"), results=_read("results.html")
+        ),
         data=data,
         scripts="\n".join(f"<script>{script}</script>" for script in scripts),
     )

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from explorer.store import Store
 from explorer.study import Study
 from workers.evaluator import Evaluator
-from workers.explanation import Explanation, explain_design
+from workers.explanation import BUDGET, Explanation, explain_design
 from workers.explanation.places import GoverningPlace
 from workers.explanation.savings import RELAXATION, Saving
 from workers.explanation.stops import LighterOption
@@ -23,7 +23,7 @@ def explain_stored(store: Store, design_id: str, *, exact: bool = False) -> dict
     general, audited = store.warnings_of(row["design_id"])
     with threadpool_limits(1):
         evaluator = Evaluator(study.problem, study.settings.solvers)
-        found = explain_design(evaluator, study.encode(row), exact=exact)
+        found = explain_design(evaluator, study.encode(row), budget=math.inf if exact else BUDGET)
     warnings = to_records((*(audited or ()), *general))
     return {"design_id": row["design_id"], **described(study, found), "warnings": warnings}
 
@@ -43,7 +43,9 @@ def described(study: Study, found: Explanation) -> dict[str, Any]:
         },
         "variables": {
             variable.name: _option(variable, entry, option)
-            for variable, entry, option in zip(problem.variables, score.x.tolist(), found.options, strict=False)
+            for variable, entry, option in zip(
+                problem.variables, score.x.tolist(), found.options, strict=False
+            )
         },
         "objective": problem.goals[found.leading].name,
         "limits": {saving.limit.metric.goal.name: _saving(saving, leading) for saving in found.savings},

@@ -5,9 +5,9 @@ import numpy as np
 from explorer.report.packing import Json
 from explorer.report.snapshot import Snapshot
 from workers.arrays import Floats, Ints
-from workers.problem import FEASIBILITY_TOLERANCE, Goal
+from workers.problem import FEASIBILITY_TOLERANCE, Goal, Problem
 
-#: A design this close to a bound, relatively, is held by it. Lists of sections seldom get closer.
+#: A design this close to a bound, relatively, is near it. Lists of sections seldom get closer.
 NEAR = 0.05
 
 
@@ -38,3 +38,20 @@ def governing(snapshot: Snapshot, best: Ints) -> list[Json]:
         for at, goal in goals.items()
     ]
     return sorted(rows, key=lambda row: (-row["holds"], -row["breaks"]))
+
+
+def with_stops(rows: list[Json], problem: Problem, designs: list[Json]) -> list[Json]:
+    """The rows with `stops`: the share of the explained designs in which the bound stops some variable.
+
+    A bound that is near need not stop anything, and one that is far may stop the next section.
+    """
+    explained = [design["explanation"] for design in designs if "explanation" in design]
+    stopping = [
+        {name for variable in one["variables"].values() for name in variable["stopped_by"]}
+        for one in explained
+        if one["feasible"]
+    ]
+    for row in rows:
+        name = problem.goals[row["goal"]].name
+        row["stops"] = sum(name in names for names in stopping) / len(stopping) if stopping else None
+    return sorted(rows, key=lambda row: -(row["stops"] or 0))

@@ -44,11 +44,11 @@ def influence(variables: Sequence[Variable], x: Floats, values: Floats) -> Influ
 
     if len(x) < FEWEST_DESIGNS:
         return None
-    lines = _standard(rankdata(x, axis=0))
+    lines = _standard(_ranks(x))
     curved = len(variables) <= _CURVED
     terms = [_terms(one, x[:, at], lines[:, at, None], curved) for at, one in enumerate(variables)]
     features = _standard(np.hstack(terms))
-    ranks = _standard(rankdata(values, axis=0))
+    ranks = _standard(_ranks(values))
     seen = len(x) * 4 // 5
     weights = _ridge(features[:seen], ranks[:seen])
     error = ((features[seen:] @ weights - ranks[seen:]) ** 2).mean(axis=0)
@@ -73,6 +73,14 @@ def _terms(variable: Variable, x: Floats, line: Floats, curved: bool) -> Floats:
     if not curved or len(np.unique(x)) < 3:
         return line
     return np.hstack([line, line**2 - line * (line**3).mean()])
+
+
+def _ranks(columns: Floats) -> Floats:
+    """Each column's ranks, the mean for ties. scipy.stats takes longer to import than the fit takes."""
+    ranks = np.empty(columns.shape)
+    for at, (column, rising) in enumerate(zip(columns.T, np.sort(columns.T), strict=True)):
+        ranks[:, at] = (np.searchsorted(rising, column) + np.searchsorted(rising, column, side="right")) / 2
+    return ranks
 
 
 def _standard(columns: Floats) -> Floats:

@@ -21,9 +21,19 @@ SHOWN_VARIABLES = 24
 ANALYSED = 200
 #: The bytes of all their results.
 ANALYSED_BYTES = 10_000_000
-#: The CPU time of all their analyses.
-ANALYSED_SECONDS = 5.0
-#: Load cases with a drawing.
+#: No further design is begun that would end after so much of the whole report's CPU time.
+ANALYSED_SECONDS = 1.8
+#: The best designs that are explained, and the members that the analyses of each one's options may have.
+EXPLAINED = 5
+EXPLAINED_MEMBERS = 2_000
+#: Members whose code check is written out.
+WORKED = 20_000
+#: Loads on nodes and members that are drawn and listed.
+LOADS = 50_000
+#: The worst loss is looked for unasked up to so many members² times cases: by updates, and by analyses.
+LOSS_WORK = 1_000_000
+REANALYSED_LOSS_WORK = 5_000
+#: Cases with a drawing, and as many envelopes.
 CASES = 24
 #: Their bytes for one design.
 CASE_BYTES = 3_000_000

@@ -1,43 +1,35 @@
 """The content of a report on a study's results."""
 
-import json
 import os
 import shlex
 import time
 
 import numpy as np
 
-from explorer.errors import InputError
-from explorer.model import model_from_document
 from explorer.report import limits, responses
-from explorer.report.code_checks import design_checks
 from explorer.report.columns import goal_columns, variable_columns
 from explorer.report.convergence import convergence
-from explorer.report.governing import NEAR, governing
+from explorer.report.designs import analyse_designs
+from explorer.report.governing import NEAR, governing, with_stops
 from explorer.report.influence import influence
 from explorer.report.layouts import Layouts
-from explorer.report.of_model import heading, takeoff_rows
+from explorer.report.of_model import heading
 from explorer.report.packing import Json, number, pack
 from explorer.report.shortlist import Shortlist, shortlist
 from explorer.report.snapshot import Snapshot
 from explorer.store import Store
 from explorer.study import Study
-from explorer.study.design_document import design_document
 from explorer.study.own_model import own_problem
 from workers.arrays import Floats
 from workers.evaluator import Evaluator
 from workers.warning import from_records
 
-#: The least and the most eigenmodes drawn of a design. Between them, the goals' highest mode decides.
-_MODES = 3
-_MOST_MODES = 12
 #: Constraints that join the objectives in the table of influence and in the parallel coordinates.
 _SHOWN_CONSTRAINTS = 5
-#: The members whose code check is written out, in any design but the suggested one.
-_WORKED = 10
 
 
 def store_content(store: Store) -> Json:
+    started = time.thread_time()
     # The state first: a report must not call a run finished and lack its last rows.
     status = store.status()
     study = store.study
@@ -60,7 +52,6 @@ def store_content(store: Store) -> Json:
         "variables": variable_columns(study),
         "goals": goal_columns(study, snapshot),
         "designs": designs,
-        "governing": bounds,
         "near": NEAR,
         "convergence": convergence(snapshot, listed.front),
         **_sample(snapshot, shown),
@@ -70,7 +61,8 @@ def store_content(store: Store) -> Json:
         content |= {"structure": layouts.shared(), "cases": cases}
         for design, vector in zip(designs, x, strict=True):
             design["layout"] = layouts.of(vector, as_drawn=design.get("isOwn", False))
-        _analyse(study, designs, x, cases)
+        analyse_designs(study, designs, x, cases, started)
+    content["governing"] = with_stops(bounds, problem, designs)
     return content
 
 
@@ -146,31 +138,3 @@ def _sample(snapshot: Snapshot, goals: list[int]) -> Json:
             "x": pack(x[: len(plotted), variables], "f8"),
         },
     }
-
-
-def _analyse(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> None:
-    """Gives a `response` or a `failure` to the start, the suggestion, and as many more as fit the limits."""
-    modes = min(max(_MODES, *(goal.mode for goal in study.problem.goals)), _MOST_MODES)
-    deadline = time.thread_time() + limits.ANALYSED_SECONDS
-    size = 0
-    has_code = any(goal.metric == "utilisation" for goal in study.problem.goals)
-    evaluator = Evaluator(study.problem, study.settings.solvers) if has_code else None
-    for at, (design, vector) in enumerate(zip(designs[: limits.ANALYSED + 1], x, strict=False)):
-        if at > 1 and (time.thread_time() > deadline or size * (at + 1) / at > limits.ANALYSED_BYTES):
-            break
-        try:
-            own = own_problem(study) if design.get("isOwn") else None
-            document = design_document(study.model, own, own.start) if own else study.design_document(vector)
-            model = model_from_document(document, "design")
-            design["takeoff"] = takeoff_rows(model)
-            results, design["noModes"] = responses.solve(model, modes)
-        except InputError as error:
-            design["failure"] = str(error).removeprefix("design: ")
-        else:
-            design["response"] = responses.response(model, results, cases)
-            if evaluator:
-                worked = limits.TABLE_ROWS if at == 1 else _WORKED
-                checker = Evaluator(own, study.settings.solvers) if own else evaluator
-                entries = own.start if own else vector
-                design["response"]["checks"] = design_checks(study.model, checker, entries, worked)
-            size += len(json.dumps([design["response"], design["takeoff"]]))

@@ -15,7 +15,7 @@ def number(value: float) -> float | str | None:
     return float(value) if math.isfinite(value) else None if math.isnan(value) else str(float(value))
 
 
-def pack(values: ArrayLike, kind: Literal["f8", "f4", "u4", "u1"] = "f4") -> Json:
+def pack(values: ArrayLike, kind: Literal["f8", "f4", "u4", "u1", "i4", "i2", "i1"] = "f4") -> Json:
     """An array, flattened, as little-endian bytes. Floats keep NaN and infinity."""
     with np.errstate(over="ignore"):
         data = np.asarray(values).astype(f"<{kind}").tobytes()

@@ -11,11 +11,14 @@ from workers.evaluator import Evaluator
 from workers.explanation.limits import bounds_and_objectives, leading_objective
 from workers.explanation.places import GoverningPlace, governing_place
 from workers.explanation.savings import Saving, savings
-from workers.explanation.sizing_model import SizingModel, is_small, sizing_model
+from workers.explanation.sizing_model import SizingModel, sizing_model
 from workers.explanation.stops import LighterOption, lighter_options
 from workers.jobs import Score
 from workers.refine.obstacles import obstacles
 from workers.refine.trail import Iterate
+
+#: Analyses of so many members in all take some seconds.
+BUDGET = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +33,8 @@ class Explanation:
     obstacles: tuple[str, ...]  #: what keeps any other design from being feasible
 
 
-def explain_design(evaluator: Evaluator, x: Floats, *, exact: bool = False) -> Explanation:
-    """With `exact`, every variable's lighter option is analysed, however long that takes."""
+def explain_design(evaluator: Evaluator, x: Floats, *, budget: float = BUDGET) -> Explanation:
+    """Lighter options are analysed until those analyses have had `budget` members in all."""
     metrics = evaluator.metrics
     analysis = Analysis(evaluator.bench, x, is_refined=True)
     score = evaluator.score_analysis(analysis)
@@ -49,7 +52,6 @@ def explain_design(evaluator: Evaluator, x: Floats, *, exact: bool = False) -> E
     except AnalysisError:  # There is no gradient, so the options are analysed.
         model = None
     # From here on other designs are solved, which may take the factor away from `analysis`.
-    analyses_sizes = exact or model is None or is_small(evaluator.problem)
-    options = lighter_options(evaluator, score, limits, model, analyses_sizes=analyses_sizes, exact=exact)
+    options = lighter_options(evaluator, score, limits, model, budget)
     saved = savings(metrics, score, limits, model, options) if score.feasible else []
     return Explanation(score, places, options, leading, saved, in_the_way)

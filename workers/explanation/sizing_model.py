@@ -16,7 +16,7 @@ from workers.metrics import Metric
 from workers.metrics.inventory import SectionCount
 from workers.metrics.member_check import MemberCheck
 from workers.metrics.metric import Count
-from workers.problem import Problem, Role
+from workers.problem import Role
 from workers.problem.design import SMOOTH_PROPERTIES
 from workers.refine.limits import SAME, Limit
 from workers.refine.resizing.layer import Layer, layers
@@ -36,12 +36,8 @@ _NEAR, _MOST_ROWS = 0.3, 60
 _WORST, _CLUSTERS = 4, 12
 #: A demand that uses less than this share of what its variable's worst does is taken not to govern it.
 _LEAST_SHARE = 0.6
-#: Up to so many members times sizing variables, an analysis for each variable takes about a second in all.
+#: Up to so many members times sizing variables, the forces of members near a limit follow every variable.
 _SMALL = 10_000
-
-
-def is_small(problem: Problem) -> bool:
-    return len(problem.structure.lengths) * len(problem.numbers(Role.SIZING)) <= _SMALL
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +52,6 @@ class SizingModel:
     levels: Floats  #: (K,) the rows now
     effects: Floats  #: (K, V, w) what each rung adds to them
     scale: float  #: of the leading objective's rows
-    is_small: bool
 
     def terms(self) -> Floats:
         """Each limit's worst term (L, V, w), if just one variable moves."""
@@ -78,7 +73,7 @@ def sizing_model(limits: Sequence[Limit], leading: Metric, iterate: Iterate) -> 
     value = leading.value(analysis)
     sense = leading.goal.sense
     objective = Limit(leading, sense, sense * value, abs(value) or 1.0, is_objective=True)
-    small = is_small(problem)
+    small = len(problem.structure.lengths) * len(problem.numbers(Role.SIZING)) <= _SMALL
     whole = Layer(sizing[0].space, [batch for layer in sizing for batch in layer.batches])
     known = Linearisation(limits, whole, iterate, {})
     columns = SMOOTH_PROPERTIES if isinstance(leading, MemberCheck) else known.columns
@@ -109,7 +104,6 @@ def sizing_model(limits: Sequence[Limit], leading: Metric, iterate: Iterate) -> 
         levels=np.concatenate([np.empty(0), *(levels for levels, _ in rows.values())]),
         effects=np.concatenate([own[:0], *(effects for _, effects in rows.values())]),
         scale=objective.scale,
-        is_small=small,
     )
 
 

@@ -20,8 +20,8 @@ from workers.problem import FEASIBILITY_TOLERANCE, Goal, Range, Role, Variable
 from workers.problem.variables.variable import TopologyVariable
 from workers.refine.limits import Limit
 
-#: Options are analysed until so many members have been in all, which is some seconds' work.
-_MOST_MEMBERS = 100_000
+#: Sizes, which can be estimated instead, are analysed if they all fit in this share of the budget.
+_SHARE_OF_SIZES = 0.1
 #: A range is tried this share away: of the value for a size, and else of the range.
 _STEP = 0.01
 #: Entries and amounts that differ by less than this share are equal.
@@ -52,12 +52,13 @@ def lighter_options(
     score: Score,
     limits: Sequence[Limit],
     model: SizingModel | None,
-    *,
-    analyses_sizes: bool,
-    exact: bool,
+    budget: float,
 ) -> list[LighterOption]:
-    """One for each variable. Unless they are `exact`, analyses stop when they have taken long."""
-    trials = _Trials(evaluator, score, limits, math.inf if exact else _MOST_MEMBERS)
+    """One for each variable. Each analysis takes the number of members off the `budget`."""
+    trials = _Trials(evaluator, score, limits, budget)
+    problem = evaluator.problem
+    sizes = len(problem.numbers(Role.SIZING))
+    analyses_sizes = sizes * len(problem.structure.lengths) <= _SHARE_OF_SIZES * budget
     estimates = _estimates(model, limits, trials.allowed) if model else {}
     found = []
     for number, variable in enumerate(evaluator.problem.variables):
@@ -96,7 +97,9 @@ def _estimates(model: SizingModel, limits: Sequence[Limit], allowed: Floats) -> 
 
 def _breaches(limits: Sequence[Limit], terms: Floats, breaks: list[bool]) -> tuple[Breach, ...]:
     """Bounds come before objectives."""
-    broken = [pair for pair, chosen in zip(zip(limits, terms.tolist(), strict=True), breaks, strict=True) if chosen]
+    broken = [
+        pair for pair, chosen in zip(zip(limits, terms.tolist(), strict=True), breaks, strict=True) if chosen
+    ]
     broken.sort(key=lambda pair: (bool(pair[0].metric.goal.sense), -pair[1]))
     return tuple(Breach(limit, limit.side * (term * limit.scale + limit.offset)) for limit, term in broken)
 
