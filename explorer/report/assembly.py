@@ -9,7 +9,7 @@ from string import Template
 
 from explorer.report.packing import Json
 
-_DRAWING = ("camera", "scene", "design", "states", "paint", "diagrams", "arrows", "viewer")
+_DRAWING = ("camera", "scene", "design", "states", "paint", "diagrams", "arrows", "views", "viewer")
 _VIEWER = ("text", "tables", "colours", *_DRAWING, "checks", "member", "forces", "analysis", "note")
 #: For each kind of report, its scripts in order. They share one scope, and the last one starts the page.
 _SCRIPTS = {

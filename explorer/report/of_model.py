@@ -43,6 +43,7 @@ def heading(kind: str, title: str, model: Model) -> Json:
         "size": {"nodes": len(structure.nodes.ids), "members": len(structure.members.ids)},
         "combined": len(structure.loads.names) > len(structure.loads.gravity),
         "mostMembers": limits.MEMBERS,
+        "mostRows": limits.TABLE_ROWS,
         "basis": basis(model),
         "structure": None,
     }
@@ -51,12 +52,11 @@ def heading(kind: str, title: str, model: Model) -> Json:
 def model_content(model: Model, code: str | Mapping[str, Any] | None = None) -> Json:
     check = None if code is None else code_goal(model, code)
     problem = Problem(model.structure)
-    design = Json()
+    design: Json = {"takeoff": takeoff_rows(model)}
     content = heading("model", PurePath(model.source).name or model.source, model)
     content |= {
         "warnings": [one.labelled for one in model.warnings],
         "design": design,
-        "takeoff": takeoff_rows(model),
     }
     if len(model.structure.lengths) > limits.MEMBERS:
         return content

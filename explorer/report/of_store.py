@@ -18,6 +18,8 @@ from explorer.report.packing import Json, number, pack
 from explorer.report.shortlist import Shortlist, shortlist
 from explorer.report.snapshot import Snapshot
 from explorer.store import Store
+from explorer.store.layout import Folder
+from explorer.store.warnings import KeptWarnings
 from explorer.study import Study
 from explorer.study.own_model import own_problem
 from workers.arrays import Floats
@@ -62,6 +64,9 @@ def store_content(store: Store) -> Json:
         for design, vector in zip(designs, x, strict=True):
             design["layout"] = layouts.of(vector, as_drawn=design.get("isOwn", False))
         analyse_designs(study, designs, x, cases, started)
+    kept = KeptWarnings.read(Folder(store.path))
+    for design in designs:
+        design["unaudited"] = not kept or design["id"] not in kept.designs
     content["governing"] = with_stops(bounds, problem, designs)
     return content
 

@@ -1,20 +1,21 @@
 // The tables of one design's load cases and modes. A click on a row draws it.
 
-function showAnalysis(design, viewer) {
-  showChecks(design);
+/** With a `viewer`, rows can be picked. */
+function analysisParts(design, viewer) {
+  const drawing = (action) => viewer && action;
   const { cases = [], envelopes = [], modes = [], buckling = [] } = design.response ?? {};
   const absent = design.response ? null : (design.failure ?? "Not analysed for this report.");
   const peak = numberColumn("Peak stress", units.stress, (row) => number(row.peak));
-  const drawn = content.cases?.length < cases.length && note(`The first ${content.cases.length} can be drawn.`);
+  const drawn = viewer && content.cases?.length < cases.length && note(`The first ${content.cases.length} can be drawn.`);
   const unknown = cases[0]?.unknown && note(`Stresses leave out ${counted(cases[0].unknown, "beam")} without Wy or Wz.`);
-  fill("cases", table([
+  const ofCases = [table([
     textColumn("Case", (row) => row.name),
     numberColumn("Displacement", units.length, (row) => row.displacement),
     textColumn("at node", (row) => (row.displacement ? row.node : null)),
     peak,
     textColumn("in member", (row) => (row.peak ? row.member : null)),
   ], cases, {
-    pick: (row) => row.shape && viewer.choose(`case ${content.cases.indexOf(row.name)}`),
+    pick: drawing((row) => row.shape && viewer.choose("deflected", `case ${row.name}`)),
     empty: absent ?? "The model has no load case.",
   }), drawn, envelopes.length && table([
     textColumn("Envelope", (row) => row.name),
@@ -24,8 +25,8 @@ function showAnalysis(design, viewer) {
     peak,
     textColumn("in member", (row) => (row.peak ? row.member : null)),
     textColumn("in case", (row) => (row.peak ? row.stresses : null)),
-  ], envelopes), unknown);
-  fill("modes", table([
+  ], envelopes), unknown];
+  const ofModes = [table([
     numberColumn("Mode", "", (row) => modes.indexOf(row) + 1),
     numberColumn("Frequency", "Hz", (row) => row.frequency),
     ...indices(structure?.dimension ?? 0).map((axis) => ({
@@ -33,18 +34,24 @@ function showAnalysis(design, viewer) {
       show: (row) => percent(Number(row.participation[axis].toFixed(6))),
     })),
   ], modes, {
-    pick: (row) => viewer.choose(`mode ${modes.indexOf(row)}`),
+    pick: drawing((row) => viewer.choose(`modes ${modes.indexOf(row)}`)),
     empty: absent ?? `No modes: ${design.noModes}.`,
-  }));
-  fill("buckling", table([
+  })];
+  const ofBuckling = [table([
     numberColumn("Mode", "", (row) => buckling.indexOf(row) + 1),
     numberColumn("Buckling factor", "", (row) => row.factor),
     textColumn("on case", (row) => row.case),
     textColumn("driven by member", (row) => row.member),
   ], buckling, {
-    pick: (row) => viewer.choose(`buckling ${buckling.indexOf(row)}`),
+    pick: drawing((row) => viewer.choose(`buckling ${buckling.indexOf(row)}`)),
     empty: absent ?? "No case makes the structure buckle.",
-  }), buckling.length && note("Elastic, in the governing case. Truss members stay straight, and beams do not twist."));
+  }), buckling.length && note("Elastic, in the governing case. Truss members stay straight, and beams do not twist.")];
+  return { cases: ofCases, modes: ofModes, buckling: ofBuckling };
+}
+
+function showAnalysis(design, viewer) {
+  showForces(design, viewer);
+  for (const [id, parts] of Object.entries(analysisParts(design, viewer))) fill(id, ...parts);
 }
 
 /** The sections of a design. The rows have a cost and carbon if some material has that rate. */

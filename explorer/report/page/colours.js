@@ -3,11 +3,12 @@
 const COLOURS = {
   ink: "#17212e", soft: "#5a6676", rule: "#e1e5eb", plain: "#98a2b0", ghost: "#d5dae2", accent: "#1c5fb8",
   heavier: "#d9620f", lighter: "#1f7fd1", added: "#12965f", removed: "#c2569b", critical: "#ff9d94",
-  bad: "#c0322b",
+  bad: "#c0322b", picked: "#ffe066",
 };
 
 const RAMPS = {
   rising: ["#a9c6de", "#4b93c9", "#6a55ad", "#c23a7a", "#f0641e"],
+  used: ["#9db4cc", "#3f8fc4", "#3aa585", "#c9b62c", "#ee7d1a"],
   reserve: ["#d1342b", "#e8972b", "#58ad8c", "#2579b8", "#233a85"],
   signed: ["#b9261f", "#e58a6d", "#c4c9d1", "#62a3d6", "#174f9e"],
   designs: ["#2c2a7c", "#2f6db5", "#1fa194", "#7dbb43", "#e5b112"],

@@ -69,14 +69,10 @@ class Drawing {
     return this.sections[structure.kind[member]];
   }
 
-  loadCase(name) {
-    return this.response?.cases.find((one) => one.name === name);
-  }
-
   /** A result of the members present, over all candidates. NaN where there is none. */
-  field(packed) {
+  field(own) {
     const values = new Float64Array(this.present.length).fill(NaN);
-    if (packed) unpack(packed).forEach((value, at) => (values[this.members[at]] = value));
+    own?.forEach((value, at) => (values[this.members[at]] = value));
     return values;
   }
 

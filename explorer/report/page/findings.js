@@ -3,17 +3,23 @@
 function showGoverning() {
   const { governing, counts, near } = content;
   const best = counts.front ? (objectives.length > 1 ? "the front" : "the best designs") : "the least violating designs";
-  const names = governing.filter((row) => row.holds >= 0.25).slice(0, 8).map((row) => goals[row.goal].name);
-  const verdict = names.length ? `Governing: ${names.join(", ")}.` : `No bound holds much of ${best}.`;
-  fill("governing-note", governing.length && element("b", {}, `${verdict} `), governing.length &&
-    `A bound holds a design that is within ${percent(near)} of it, or beyond it. ` +
+  const explained = content.designs.filter((design) => design.explanation?.feasible).length;
+  const governs = (row) => (explained ? row.stops > 0 : row.holds >= 0.25);
+  const names = governing.filter(governs).slice(0, 8).map((row) => goals[row.goal].name);
+  const verdict = names.length ? `Governing: ${names.join(", ")}.`
+    : explained ? "No bound stops a variable from being lighter." : `No bound is near much of ${best}.`;
+  const among = explained > 1 ? `${explained} designs spread over the front` : "the suggested design";
+  fill("governing-note", governing.length && element("b", {}, `${verdict} `),
+    governing.length && explained && `A bound governs if it stops some variable from being lighter, in ${among}. `,
+    governing.length && `It is near a design that is within ${percent(near)} of it, or beyond it. ` +
     "The last two columns are shares of all the designs that could be solved.");
   const share = (title, name) => ({ title, value: (row) => row[name], show: (row) => meter(row[name]) });
   fill("governing", table([
     textColumn("Constraint", (row) => titled(goals[row.goal].name, goals[row.goal].unit)),
     textColumn("Metric", (row) => goals[row.goal].metric),
     { title: "Bound", show: (row) => bounds(goals[row.goal]) },
-    share(`Holds ${best}`, "holds"),
+    ...(explained ? [share("Stops a variable", "stops")] : []),
+    share(`Near ${best}`, "holds"),
     share("Rules out", "breaks"),
     share("Alone rules out", "alone"),
   ], governing, { empty: "The study has no constraints." }));

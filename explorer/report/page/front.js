@@ -63,8 +63,9 @@ function drawFront() {
     return chartAxis(titled(column.name, column.unit) + sense, { ...focus(column), ...wholeTicks(column, column.sampled) });
   };
   return Plotly.react("front", frontTraces(across, up), chartLayout(axis(across), axis(up), {
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant", font: { size: 11.5 } },
-    margin: { l: 10, r: 10, t: 34, b: 10 },
+    // The toolbar is at the top.
+    legend: { orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom", itemsizing: "constant", font: { size: 11.5 } },
+    margin: { l: 10, r: 10, t: 30, b: 74 },
     shapes: [...boundLines(across, "x", "y"), ...boundLines(up, "y", "x")],
     uirevision: `${byId("front-x").value} ${byId("front-y").value}`,
   }), CHART);
@@ -96,5 +97,5 @@ async function showFront() {
   choice.listeners.push(drawFront);
   const plot = await drawFront();
   plot.on("plotly_click", ({ points }) => choose({ picked: content.designs[points[0].customdata] ?? choice.picked }));
-  new ResizeObserver(() => Plotly.Plots.resize(plot)).observe(plot);
+  new ResizeObserver(() => plot.offsetParent && Plotly.Plots.resize(plot)).observe(plot);
 }

@@ -15,7 +15,9 @@ function byValue(fields, ramp, [low, high], title, unknown = "not known") {
   };
 }
 
-const fieldsOf = (drawings, pick) => new Map(drawings.map((one) => [one, one.field(one.response && pick(one))]));
+const fieldsOf = (drawings, pick) => new Map(drawings.map((one, at) => [one, one.field(one.response && pick(one, at))]));
+/** The state that is drawn, or else the one over all design cases. */
+const stateOr = (state, drawing) => state || statesOf(drawing.response)[0];
 const worstCase = content.combined ? "worst combination" : "worst case";
 
 const PAINTS = {
@@ -41,30 +43,57 @@ const PAINTS = {
     },
   },
 
+  utilisation: {
+    label: "Utilisation",
+    needsCases: true,
+    paint(drawings) {
+      const fields = fieldsOf(drawings, (one) => governingChecks(one.response).map((check) => check?.ratio ?? NaN));
+      const isElastic = drawings.some((one) => one.response?.isElastic);
+      const title = isElastic ? "Stress / fy, or N / Euler load" : "Utilisation";
+      const { colour, legend } = byValue(fields, RAMPS.used, [0, 1], title, "not checked");
+      const fails = (drawing, member) => fields.get(drawing)[member] > 1 + 1e-5;
+      const anyFails = drawings.some((one) => one.members.some((member) => fails(one, member)));
+      return {
+        colour: (drawing, member) => (fails(drawing, member) ? COLOURS.bad : colour(drawing, member)),
+        legend: [...legend, anyFails && key(COLOURS.bad, "above 1")],
+      };
+    },
+  },
+
   stress: {
     label: "Stress",
-    paint(drawings, name) {
-      const fields = fieldsOf(drawings, (one) => (one.loadCase(name) ?? one.response).stress);
-      const title = `${titled("Stress", units.stress)}, ${name ?? worstCase}`;
+    needsCases: true,
+    paint(drawings, states) {
+      const fields = fieldsOf(drawings, (one, at) => {
+        const { stress } = states[at] || one.response;
+        return stress && unpack(stress);
+      });
+      const title = `${titled("Stress", units.stress)}, ${states[0]?.title ?? worstCase}`;
       const [low, high] = extent(...fields.values());
-      return byValue(fields, RAMPS.rising, [low > high ? low : 0, high], title, "needs loads, and Wy and Wz of beams");
+      const unknown = states[0]?.loss ? "see the diagrams" : "needs loads, and Wy and Wz of beams";
+      return byValue(fields, RAMPS.rising, [low > high ? low : 0, high], title, unknown);
     },
   },
 
   axial: {
     label: "Axial force",
-    paint(drawings, name = content.cases[0]) {
-      const fields = fieldsOf(drawings, (one) => one.loadCase(name)?.axial);
+    needsCases: true,
+    paint(drawings, states) {
+      const fields = fieldsOf(drawings, (one, at) => one.members.map((_, place) => {
+        const [low, high] = stateOr(states[at], one).peaks("N", place);
+        return -low > high ? low : high;
+      }));
       const [low, high] = extent(...fields.values());
       const most = Math.max(-low, high);
-      return byValue(fields, RAMPS.signed, [-most, most], `${titled("Tension", units.force)}, ${name}`);
+      const title = [titled("Tension", units.force), stateOr(states[0], drawings[0])?.title].filter(Boolean).join(", ");
+      return byValue(fields, RAMPS.signed, [-most, most], title);
     },
   },
 
   redundancy: {
     label: "Redundancy",
     paint(drawings) {
-      const fields = fieldsOf(drawings, (one) => one.response.redundancy);
+      const fields = fieldsOf(drawings, (one) => unpack(one.response.redundancy));
       return byValue(fields, RAMPS.reserve, [0, 1], "Redundancy per deformation mode");
     },
   },
@@ -87,4 +116,6 @@ const PAINTS = {
       };
     },
   },
+
+  plain: { label: "None", paint: () => ({ colour: () => COLOURS.soft, legend: [] }) },
 };

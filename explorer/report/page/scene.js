@@ -26,9 +26,11 @@ function traceMembers(drawing, nodes, project, shape, factor) {
     const [a, b] = chord(nodes, member);
     let points = [a, b];
     if (offsets.length && structure.beam[member]) {
-      const bows = [0, 1, 2].map(() => project(...offsets.subarray(next, (next += 3)).map((w) => factor * w)));
-      points = CURVE.map(([xi, ...weights]) => [0, 1].map((i) =>
-        weights.reduce((sum, weight, k) => sum + weight * (bows[k][i] - origin[i]), a[i] + xi * (b[i] - a[i]))));
+      const bows = indices(shape.stations).map(() => project(...offsets.subarray(next, (next += 3)).map((w) => factor * w)));
+      const along = (xi, bow) => [0, 1].map((i) => a[i] + xi * (b[i] - a[i]) + bow(i));
+      points = bows.length === 3
+        ? CURVE.map(([xi, ...weights]) => along(xi, (i) => weights.reduce((sum, weight, k) => sum + weight * (bows[k][i] - origin[i]), 0)))
+        : [a, ...bows.map((bow, k) => along((k + 1) / (bows.length + 1), (i) => bow[i] - origin[i])), b];
     }
     return { member, points, nearness: a[2] + b[2] };
   });
@@ -89,8 +91,10 @@ function drawScene(canvas, camera, drawing, look) {
     const removed = from.members.filter((member) => !drawing.present[member]);
     stroke(context, removed.map((member) => chord(rest, member)), COLOURS.removed, 0.8, [2, 4]);
   }
-  const critical = lines.filter(({ member }) => drawing.critical.has(member));
+  const critical = look.isPlain ? [] : lines.filter(({ member }) => drawing.critical.has(member));
   stroke(context, critical.map((line) => line.points), COLOURS.critical, 3 * look.thickest);
+  const picked = lines.filter(({ member }) => member === look.picked);
+  stroke(context, picked.map((line) => line.points), COLOURS.picked, 2 * look.thickest + 7);
 
   const batches = new Map();
   if (few) lines.sort((a, b) => a.nearness - b.nearness);
@@ -109,7 +113,7 @@ function drawScene(canvas, camera, drawing, look) {
   mark(drawing.supports, COLOURS.ink);
   if (from) mark(supportsOnlyIn(drawing, from), COLOURS.added);
   drawAxes(context, camera, canvas.clientHeight);
-  return { lines, nodes };
+  return { lines, nodes, context, project };
 }
 
 /** The line that passes nearest to a point, within a few pixels. Of equals, the last. */

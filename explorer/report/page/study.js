@@ -37,6 +37,7 @@ function nearestAnalysed(design) {
 
 function showDesign(viewer, design) {
   showPicked(design);
+  showWhy(design);
   showAnalysis(design, viewer);
   const first = { design: start, title: START.title };
   if (!suggested) return viewer?.show(first);
@@ -66,10 +67,23 @@ function showStepping() {
   follow();
 }
 
+function noteOnPicked() {
+  const design = choice.picked, name = design === start ? START.title : `Design ${design.id}`;
+  const verdict = design.feasible ? "feasible" : `NOT feasible: ${design.reason ?? "it breaks a bound"}`;
+  const parts = design.explanation ? whyParts(design.explanation) : [byId("picked-goals").firstChild.cloneNode(true)];
+  return {
+    design,
+    facts: [`${name}, ${verdict}`, `Store: ${content.folder}, with ${byId("facts").textContent}`, STATES[content.state]].filter(Boolean),
+    summary: [heading("Goals"), ...parts],
+  };
+}
+
 async function showStudy() {
   showState();
   const viewer = structure && new Viewer(content.designs, suggested ? 2 : 1);
   byId("viewer").hidden = !viewer;
+  if (viewer) viewer.onOther = (picked) => choose({ picked });
+  offerNote(viewer, noteOnPicked);
   choice.listeners.push(({ picked }) => picked && showDesign(viewer, picked));
   showDesign(viewer, choice.picked);
   if (!suggested || !viewer) byId("viewer").parentElement.className = "";

@@ -4,7 +4,7 @@ const byId = (id) => document.getElementById(id);
 const content = JSON.parse(byId("content").textContent);
 const units = { ...content.units, stress: `${content.units.force}/${content.units.length}²` };
 
-const ARRAYS = { f8: Float64Array, f4: Float32Array, u4: Uint32Array, u1: Uint8Array, i2: Int16Array, i1: Int8Array };
+const ARRAYS = { f8: Float64Array, f4: Float32Array, u4: Uint32Array, u1: Uint8Array, i4: Int32Array, i2: Int16Array, i1: Int8Array };
 
 /** The array that packing.py packed. It is decoded once. */
 function unpack(packed) {
@@ -90,7 +90,7 @@ function tile(label, value, unit, remark) {
 
 /** A canvas's context, cleared, in CSS pixels and sharp on any screen. */
 function freshContext(canvas) {
-  const ratio = window.devicePixelRatio;
+  const ratio = canvas.pixelRatio ?? window.devicePixelRatio;
   canvas.width = canvas.clientWidth * ratio;
   canvas.height = canvas.clientHeight * ratio;
   const context = canvas.getContext("2d");
@@ -102,7 +102,7 @@ function freshContext(canvas) {
 
 function showHeading(facts) {
   fill("facts", facts.filter(Boolean).join(" · "));
-  fill("made", `${content.made}. Linear elastic analysis. Units: ${units.length}, ${units.force}, ${units.mass}.`);
+  fill("made", `${content.made}. Elastic analysis. Units: ${units.length}, ${units.force}, ${units.mass}.`);
   content.warnings.slice(0, 10).forEach(notice);
   if (content.warnings.length > 10) notice(`${content.warnings.length - 10} more warnings: see loadpath ${content.kind === "model" ? "analyze" : "status"}.`);
   if (!content.structure) {

@@ -1,8 +1,5 @@
 // The card that draws a design, beside the starting one if there is one, with its controls.
 
-/** The largest movement is drawn as this share of the structure's size. */
-const REACH = 0.04;
-
 class Viewer {
   /** `designs` are all that it may be asked to show. */
   constructor(designs, paneCount) {
@@ -10,17 +7,20 @@ class Viewer {
     this.panes = indices(paneCount).map(() => this.makePane());
     const update = () => this.update();
     const most = (kind) => indices(Math.max(...designs.map((design) => design.response?.[kind].length ?? 0)));
-    const paints = Object.entries(PAINTS).filter(([name]) =>
-      (name !== "changes" || paneCount > 1) && (content.cases.length || !["stress", "axial"].includes(name)));
-    const analysed = designs.some((design) => design.response);
-    const first = paneCount > 1 ? "changes" : !analysed ? "section" : content.cases.length ? "stress" : "redundancy";
+    const states = designs.flatMap((design) => statesOf(design.response)), forces = forcesIn(states);
+    this.states = [...new Map(states.map((state) => [state.key, state])).values()];
+    const paints = Object.entries(PAINTS).filter(([name, { needsCases }]) =>
+      (name !== "changes" || paneCount > 1) && (states.length || !needsCases));
+    const analysed = designs.find((design) => design.response)?.response;
+    const loaded = analysed?.checks.length ? "utilisation" : "stress";
+    const first = paneCount > 1 ? "changes" : !analysed ? "section" : states.length ? loaded : "redundancy";
     offer("colour", paints.map(([name, { label }]) => [name, label]), first, update);
+    const offered = ({ label, accepts, force }) => label && (!accepts || states.length) && (!force || forces.includes(force));
     offer("shape", [
-      ["", "At rest"],
-      ...content.cases.map((name, at) => [`case ${at}`, `Deflected: ${name}`]),
-      ...most("modes").map((at) => [`mode ${at}`, `Mode ${at + 1}`]),
+      ...Object.entries(SHOWN).filter(([, view]) => offered(view)).map(([name, { label }]) => [name, label]),
+      ...most("modes").map((at) => [`modes ${at}`, `Mode ${at + 1}`]),
       ...most("buckling").map((at) => [`buckling ${at}`, `Buckling mode ${at + 1}`]),
-    ], "", update);
+    ], "rest", update);
     byId("magnify").oninput = byId("animate").onchange = update;
     const views = structure.dimension === 2 ? [["Fit", "Top"]] : Object.keys(VIEWS).map((name) => [name, name]);
     fill("views", ...views.map(([label, view]) => button(label, () => {
@@ -36,6 +36,15 @@ class Viewer {
     byId("panes").append(element("div", { className: "pane" }, canvas, pane.caption));
     this.camera.steer(canvas, () => this.redraw());
     canvas.onpointermove = (event) => this.point(pane, event);
+    canvas.addEventListener("pointerdown", (event) => (pane.pressed = [event.offsetX, event.offsetY]));
+    canvas.onclick = ({ offsetX: x, offsetY: y }) => {
+      const isDrag = Math.hypot(x - pane.pressed[0], y - pane.pressed[1]) > 3;
+      const member = lineAt(pane.scene.lines, x, y)?.member;
+      if (isDrag || member === undefined) return;
+      if (pane !== this.panes[0]) this.onOther?.(pane.design);
+      this.pick(member);
+      byId("member").scrollIntoView({ block: "nearest" });
+    };
     canvas.onpointerleave = () => (byId("tip").hidden = true);
     return pane;
   }
@@ -46,62 +55,60 @@ class Viewer {
     this.update();
   }
 
-  choose(shape) {
-    byId("shape").value = shape;
+  choose(shown, stateKey = this.stateKey) {
+    byId("shape").value = shown;
+    this.stateKey = stateKey;
     byId("viewer").scrollIntoView({ block: "nearest" });
     this.update();
   }
 
-  update() {
-    const drawings = this.panes.map((pane) => pane.drawing), [picked, start] = drawings;
-    const [kind, at] = byId("shape").value.split(" ");
-    this.caseName = kind === "case" ? content.cases[at] : undefined;
-    const { colour, legend } = PAINTS[byId("colour").value].paint(drawings, this.caseName);
-    const modes = { mode: "modes", buckling: "buckling" }[kind];
-    const states = drawings.map((one) => (modes ? one.response?.[modes][at] : one.loadCase(this.caseName)));
-    const target = REACH * this.camera.size;
-    const wanted = target * 5 ** byId("magnify").value;
-    // Deflections share one scale so that they can be compared. A mode has no size of its own.
-    const reach = Math.max(...states.map((state) => state?.shape?.reach ?? 0));
-    const common = reach ? Number((wanted / reach).toPrecision(2)) : 1;
-    const largest = extent(...drawings.map((one) => one.areas))[1];
-    const thickest = clamp(55 / Math.sqrt(structure.members.length), 0.6, 5);
-    const width = (drawing, member) => thickest * Math.max(Math.sqrt(drawing.area(member) / largest), 0.22);
-
-    this.panes.forEach((pane, place) => {
-      const state = states[place], shape = state?.shape;
-      const factor = modes && shape ? wanted / shape.reach : common;
-      pane.look = { colour, width, thickest, shape, factor, room: kind ? target : 0, from: place ? null : start };
-      pane.fields = null;
-      pane.canvas.ariaLabel = pane.title;
-      pane.caption.replaceChildren(element("b", {}, pane.title), ...this.describe(pane, kind, state, common));
-    });
-    const removed = start ? start.members.filter((member) => !picked.present[member]).length : 0;
-    fill("legend", ...legend,
-      start && !kind && picked.movedFrom(start).length && key(COLOURS.rule, "before the nodes moved"),
-      removed && !kind && dashedKey(COLOURS.removed, `${removed} removed`),
-      drawings.some((one) => one.critical.size) && key(COLOURS.critical, "critical: its loss leaves a mechanism", "halo"),
-      start && supportsOnlyIn(picked, start).length && span("", span("good", "▲"), "new support"),
-      start && supportsOnlyIn(start, picked).length &&
-        span("", styled(span("", "△"), { color: COLOURS.removed }), "former support"));
-    byId("magnify-control").hidden = byId("animate-control").hidden = !kind;
+  /** The `follower` shows the member, and the tables of the chosen case. */
+  pick(member) {
+    this.member = member;
+    this.follower?.();
     this.redraw();
   }
 
-  describe({ design, drawing, remark }, kind, state, factor) {
+  /** Offers the states that a view can show. Without any in the view, the tables still follow the choice. */
+  offerStates({ accepts = () => true }) {
+    const states = this.states.filter(accepts);
+    if (!states.some(({ key }) => key === this.stateKey)) this.stateKey = states[0]?.key;
+    offer("state", states.map(({ key, title }) => [key, title]), this.stateKey, (event) => {
+      this.stateKey = event.target.value;
+      this.update();
+    });
+    byId("state-control").hidden = !states.length;
+  }
+
+  update() {
+    const drawings = this.panes.map((pane) => pane.drawing), [picked, start] = drawings;
+    const shown = byId("shape").value, view = (this.view = SHOWN[shown.split(" ")[0]]), atRest = shown === "rest";
+    this.offerStates(view);
+    const { looks, legend } = looksOf(drawings, this.camera,
+      { shown, stateKey: this.stateKey, paint: byId("colour").value, magnify: 5 ** byId("magnify").value });
+    this.panes.forEach((pane, place) => {
+      pane.look = { ...looks[place], from: place || view.draw ? null : start };
+      pane.canvas.ariaLabel = pane.title;
+      pane.caption.replaceChildren(element("b", {}, pane.title), ...this.describe(pane));
+    });
+    const removed = start ? start.members.filter((member) => !picked.present[member]).length : 0;
+    fill("legend", ...legend,
+      start && atRest && picked.movedFrom(start).length && key(COLOURS.rule, "before the nodes moved"),
+      removed && atRest && dashedKey(COLOURS.removed, `${removed} removed`),
+      !view.draw && drawings.some((one) => one.critical.size) && key(COLOURS.critical, "critical: its loss leaves a mechanism", "halo"),
+      start && supportsOnlyIn(picked, start).length && span("", span("good", "▲"), "new support"),
+      start && supportsOnlyIn(start, picked).length &&
+        span("", styled(span("", "△"), { color: COLOURS.removed }), "former support"));
+    byId("magnify-control").hidden = !view.scales;
+    byId("animate-control").hidden = !view.moves;
+    this.follower?.();
+    this.redraw();
+  }
+
+  describe({ design, drawing, remark, look }) {
     if (design.failure) return [span("bad", design.failure)];
     if (!design.response) return remark ?? [];
-    if (kind === "case") {
-      const movement = quantity(state.displacement, units.length, 3);
-      return [span("soft", `nodes move up to ${movement}, drawn\u00a0×\u00a0${format(factor)}`)];
-    }
-    if (kind === "mode") {
-      const hidden = state && !state.shape ? ": members vibrate between their nodes, or twist" : "";
-      return [span("soft", state ? quantity(state.frequency, "Hz") + hidden : "has no such mode")];
-    }
-    if (kind === "buckling") {
-      return [span("soft", state ? `buckles at ${format(state.factor)} × ${state.case}` : "has no such mode")];
-    }
+    if (look.caption) return [span("soft", look.caption)];
     const { mass, indeterminacy } = design.response, critical = drawing.critical.size;
     const facts = [quantity(mass, units.mass), counted(drawing.members.length, "member"), `indeterminacy ${indeterminacy}`];
     return [span("soft", `${facts.join(" · ")} · `, span(critical ? "bad" : "", `${critical || "none"} critical`))];
@@ -113,11 +120,11 @@ class Viewer {
       const { clientWidth: width, clientHeight: height } = byId("panes");
       const beside = this.camera.fit(width / 2, height) > this.camera.fit(width, height / 2);
       if (!this.panes.some(({ canvas }) => canvas.matches(":active"))) byId("panes").classList.toggle("beside", beside);
-      const moving = byId("animate").checked && byId("shape").value;
-      const swing = !moving ? 1 : this.caseName ? Math.sin(time / 600) ** 2 : Math.sin(time / 300);
+      const moving = byId("animate").checked && this.view.moves;
+      const swing = !moving ? 1 : this.view.accepts ? Math.sin(time / 600) ** 2 : Math.sin(time / 300);
       for (const pane of this.panes) {
-        const look = { ...pane.look, factor: pane.look.factor * swing };
-        pane.scene = drawScene(pane.canvas, this.camera, pane.drawing, look);
+        const look = { ...pane.look, factor: pane.look.factor * swing, picked: this.member };
+        pane.scene = drawLook(pane.canvas, this.camera, look);
       }
       if (moving) this.redraw();
     });
@@ -140,13 +147,13 @@ class Viewer {
     const was = change === "added" ? " (added)" : change ? ` (was ${look.from.section(member)})` : "";
     const lines = [`Member ${structure.members[member]}`, drawing.section(member) + was];
     if (drawing.response) {
-      const own = drawing.loadCase(this.caseName), first = own ?? drawing.loadCase(content.cases[0]);
-      pane.fields ??= [(own ?? drawing.response).stress, first?.axial, drawing.response.redundancy]
-        .map((packed) => drawing.field(packed));
-      const [stress, axial, redundancy] = pane.fields.map((values) => values[member]);
-      if (first) {
-        lines.push(`stress ${quantity(stress, units.stress)}, ${own?.name ?? worstCase}`);
-        lines.push(`tension ${quantity(axial, units.force)}, ${first.name}`);
+      const { response } = drawing, place = drawing.members.indexOf(member), redundancy = unpack(response.redundancy)[place];
+      const state = statesOf(response).find(({ key }) => key === this.stateKey), check = governingChecks(response)[place];
+      if (check) lines.push(`utilisation ${format(check.ratio, 3)}, by ${check.name}`);
+      if (state) lines.push(`${state.title}:`);
+      if (state?.stress) lines.push(`stress ${quantity(unpack(state.stress)[place], units.stress)}`);
+      for (const force of state ? new Set(["N", this.view.force ?? "N"]) : []) {
+        lines.push(`${force} ${rangeText(state.peaks(force, place))} ${FORCES[force].unit}`);
       }
       lines.push(`redundancy ${format(redundancy, 3)}${drawing.critical.has(member) ? ", critical" : ""}`);
     }
