@@ -1,22 +1,32 @@
-"""The report on a large store and on a large model: time and file size."""
+"""The time and the size of reports, and the time of `explain`."""
 
+import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+from threadpoolctl import threadpool_limits
 
+import loadpath
 from benchmarks import structures
-from benchmarks.tables import Table, against
+from benchmarks.buildings import BUILDINGS, office
+from benchmarks.tables import Table, against, ratio
 from explorer.model import Model, model_from_document
 from explorer.report import render
+from explorer.report.explanation import described
 from explorer.store import Store, open_store, parts
 from explorer.store.rows import RowFormat
 from explorer.store.writer import open_writer
-from explorer.study import Study
+from explorer.study import Study, load_study
+from workers.evaluator import Evaluator
+from workers.explanation import explain_design
 
 _VARIABLES, _BATCH = 20, 10_000
+_ANALYSES, _REPEATS = 60, 9
+_CONFIGS = Path(__file__).parents[1] / "configs"
 _GOALS = structures.STATICS | {"f1": {"metric": "frequency", "mode": 1, "goal": "max"}}
 
 
@@ -41,7 +51,60 @@ def run(quick: bool = False) -> list[Table]:
         f"members, with {_VARIABLES} variables, three objectives and one constraint. The target is the "
         "larger store's time over the smaller one's."
     )
-    return [Table("HTML report", method, ["Source", "Seconds", "File, MB", "Time ratio"], rows)]
+    return [
+        Table("HTML report", method, ["Source", "Seconds", "File, MB", "Time ratio"], rows),
+        *_studies(quick),
+    ]
+
+
+def _studies(quick: bool) -> list[Table]:
+    """The examples and an office building, each after a short run."""
+    building = office(2, (2, 1)) if quick else BUILDINGS["office12"]()
+    name = "office2" if quick else "office12"
+    examples = ("ten_bar",) if quick else ("frame", "fail_safe", "footbridge", "layout")
+    studies = {example: load_study(_CONFIGS / example / "study.yaml") for example in examples}
+    rows: list[list[str | int | float]] = []
+    with tempfile.TemporaryDirectory() as folder:
+        for label, study in (studies | {name: building.study()}).items():
+            loadpath.run(study, Path(folder, label), workers=0, analyses=_ANALYSES)
+            render(open_store(Path(folder, label)))  # Loads the compiled kernels.
+            seconds, size = _cost(open_store(Path(folder, label)))
+            rows.append([label, len(study.problem.structure.lengths), size, ratio(seconds, at_most=3)])
+        explained = _explanation(name, open_store(Path(folder, name)))
+    method = (
+        f"One call of `render` on a newly opened store of {_ANALYSES} analyses, once the kernels are loaded."
+    )
+    return [Table("A study's report", method, ["Study", "Members", "File, MB", "Seconds"], rows), explained]
+
+
+def _explanation(name: str, store: Store) -> Table:
+    study = store.study
+    x = study.encode(store.best()[0])
+    evaluator = Evaluator(study.problem)
+
+    def seconds(work: Callable[[], object]) -> float:
+        """Another design comes between, so that nothing of this one is at hand."""
+        times = []
+        for _ in range(_REPEATS):
+            evaluator.score(study.problem.start)
+            start = time.process_time()
+            work()
+            times.append(time.process_time() - start)
+        return statistics.median(times)
+
+    with threadpool_limits(1):
+        analysis = seconds(lambda: evaluator.score(x))
+        explanation = seconds(lambda: described(study, explain_design(evaluator, x)))
+    method = f"The median CPU time of {_REPEATS} calls on the best design of a run, once the study is loaded."
+    row: list[str | int | float] = [
+        name,
+        1e3 * analysis,
+        1e3 * explanation,
+        ratio(explanation / analysis, at_most=3),
+    ]
+    return Table(
+        "Explaining a design", method, ["Study", "Analysis, ms", "explain, ms", "In analyses"], [row]
+    )
 
 
 def _cost(source: Store | Model) -> tuple[float, float]:

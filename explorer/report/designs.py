@@ -34,21 +34,25 @@ _SUGGESTED = 1
 
 
 def analyse_designs(study: Study, designs: list[Json], x: Floats, cases: list[str], started: float) -> None:
-    """Gives a `response` or a `failure` to the start, the suggestion, and as many more as fit the limits.
+    """Gives a `response` or a `failure` to the suggestion, the start, and as many more as fit the limits.
 
     `started` is the thread's time when the report was begun.
     """
     evaluator = Evaluator(study.problem, study.settings.solvers)
+    members = len(study.problem.structure.lengths)
+    is_small = members <= limits.SMALL
+    order = [_SUGGESTED, 0, *range(2, min(len(designs), limits.ANALYSED + 1))] if len(designs) > 1 else [0]
     size = 0
     last = 0.0
-    for at, (design, vector) in enumerate(zip(designs[: limits.ANALYSED + 1], x, strict=False)):
+    for done, at in enumerate(order):
+        design, vector = designs[at], x[at]
         began = time.thread_time()
         is_late = began + last > started + limits.ANALYSED_SECONDS
-        if at > _SUGGESTED and (is_late or size * (at + 1) / at > limits.ANALYSED_BYTES):
+        if done > is_small and (is_late or size * (done + 1) / done > limits.ANALYSED_BYTES):
             break
         is_best = at == _SUGGESTED or design["role"] == "front"
         if is_best and at <= limits.EXPLAINED:
-            found = explain_design(evaluator, vector, budget=limits.EXPLAINED_MEMBERS)
+            found = explain_design(evaluator, vector, budget=limits.EXPLAINED_MEMBERS * is_small)
             design["explanation"] = jsonable(described(study, found))
         own = own_problem(study) if design.get("isOwn") else None
         scorer, vector = (Evaluator(own, study.settings.solvers), own.start) if own else (evaluator, vector)

@@ -53,5 +53,5 @@ def with_stops(rows: list[Json], problem: Problem, designs: list[Json]) -> list[
     ]
     for row in rows:
         name = problem.goals[row["goal"]].name
-        row["stops"] = sum(name in names for names in stopping) / len(stopping) if stopping else None
+        row["stops"] = sum(name in names for names in stopping) / len(stopping) if any(stopping) else None
     return sorted(rows, key=lambda row: -(row["stops"] or 0))

@@ -23,6 +23,8 @@ ANALYSED = 200
 ANALYSED_BYTES = 10_000_000
 #: No further design is begun that would end after so much of the whole report's CPU time.
 ANALYSED_SECONDS = 1.8
+#: A structure with up to so many members is quick: its start is always analysed, and so are lighter options.
+SMALL = 150
 #: The best designs that are explained, and the members that the analyses of each one's options may have.
 EXPLAINED = 5
 EXPLAINED_MEMBERS = 2_000

@@ -104,6 +104,7 @@ def calls(store, out):
         loadpath.evaluate: (study, []),
         loadpath.export: (store, design_id, out / "design.json"),
         loadpath.takeoff: (model,),
+        loadpath.explain: (store, design_id),
         loadpath.report: (model, out / "model.html"),
         loadpath.analyze(model).to_dict: (),
         study.unit: ("mass",),

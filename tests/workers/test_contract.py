@@ -15,6 +15,7 @@ from tests import models
 from tests.responses import check_shape_gradients
 from workers.analysis import Analysis
 from workers.evaluator import Evaluator
+from workers.explanation import explain_design
 from workers.metrics import METRICS
 from workers.metrics.metric import Count
 from workers.problem import Range, Role, Solvers
@@ -293,3 +294,19 @@ def test_updated_equals_the_exported_model_freshly_solved(entry):
                 updated += (x != problem.start).any()
     # Another geometry, or another mix of materials, may need a factor of its own.
     assert updated or problem.numbers(Role.POSITIONS, Role.MATERIALS).size
+
+    assert updated or problem.numbers(Role.POSITIONS).size
+
+
+@pytest.mark.parametrize("key", VARIABLES)
+def test_every_goal_and_kind_of_variable_is_explained(key):
+    entry = {name: value for name, value in EXAMPLES[key][0].items() if name != "each"}
+    study = study_of(entry)
+    found = explain_design(Evaluator(study.problem), study.problem.start)
+    assert found.score.status == "ok"
+    (option,) = found.options
+    assert option.status != "not_tried"
+    for goal, value, place in zip(study.problem.goals, found.score.values, found.places, strict=True):
+        if goal.cases and 0 < value < np.inf and goal.metric != "critical_members":
+            assert place.case in goal.cases
+            assert (place.lost is not None) == goal.metric.startswith("loss_")

@@ -28,6 +28,8 @@ _AT_THE_BOUND = 0.01
 _FEW_LISTED, _MOST_NODES = 20, 200
 #: An option that adds more than this to a row, such as one that a code does not cover, is of no use.
 _OUT_OF_REACH = 10.0
+#: Options whose effects on a row differ by less than this are alike in it.
+_NEGLIGIBLE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def _least(model: SizingModel, eased: Floats) -> float | None:
         if (reached <= room)[~is_objective].all():
             return float(reached[is_objective][0])
     can_bind = is_objective | (np.where(is_open, effects, -np.inf).max(axis=2).sum(axis=1) > room)
+    is_open &= ~_dominated(effects[can_bind], is_open)
 
     # The unknowns are each open rung's share in its variable, and then the level of the objective.
     variable, rung = np.nonzero(is_open)
@@ -91,6 +94,19 @@ def _least(model: SizingModel, eased: Floats) -> float | None:
         options={"node_limit": _MOST_NODES, "presolve": bool(is_whole.any())},
     )
     return None if result.x is None else float(result.fun)
+
+
+def _dominated(effects: Floats, is_open: Flags) -> Flags:
+    """The rungs (V, w) that an open one of their variable equals or beats in every row."""
+    is_no_worse = np.repeat(is_open[:, :, None], is_open.shape[1], axis=2)
+    for row in np.round(effects / _NEGLIGIBLE):
+        is_no_worse &= row[:, :, None] <= row[:, None, :]
+    is_no_worse &= ~is_no_worse.mT | np.triu(
+        np.ones(is_no_worse.shape[1:], bool), 1
+    )  # Of equals, the first stays.
+    dominated: Flags = is_no_worse.any(axis=1)
+    dominated[:, NOW] = False  # The design itself must remain a solution.
+    return dominated
 
 
 def _admissible(model: SizingModel, eased: Floats) -> tuple[Floats, Flags]:

@@ -24,7 +24,7 @@ function working(check, id) {
 function checkBasis({ stability, lean }) {
   if (stability === "none") return "It takes the model's forces as they stand.";
   return `Its forces are those of a second-order analysis with a sway imperfection of 1/${format(1 / lean, 3)}, ` +
-    "so they differ a little from the diagrams.";
+    "so they differ from the diagrams.";
 }
 
 const checkTitle = (check) => `${check.name}: ${check.title}, stability ${check.stability}`;

@@ -3,11 +3,10 @@
 function showGoverning() {
   const { governing, counts, near } = content;
   const best = counts.front ? (objectives.length > 1 ? "the front" : "the best designs") : "the least violating designs";
-  const explained = content.designs.filter((design) => design.explanation?.feasible).length;
+  const explained = governing[0]?.stops !== null && content.designs.filter((design) => design.explanation?.feasible).length;
   const governs = (row) => (explained ? row.stops > 0 : row.holds >= 0.25);
   const names = governing.filter(governs).slice(0, 8).map((row) => goals[row.goal].name);
-  const verdict = names.length ? `Governing: ${names.join(", ")}.`
-    : explained ? "No bound stops a variable from being lighter." : `No bound is near much of ${best}.`;
+  const verdict = names.length ? `Governing: ${names.join(", ")}.` : `No bound holds much of ${best}.`;
   const among = explained > 1 ? `${explained} designs spread over the front` : "the suggested design";
   fill("governing-note", governing.length && element("b", {}, `${verdict} `),
     governing.length && explained && `A bound governs if it stops some variable from being lighter, in ${among}. `,

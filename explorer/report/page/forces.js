@@ -1,9 +1,10 @@
 // The tables of one design's members, reactions and worst losses.
 
 const firstOf = (count, things) => (count > content.mostRows ? `The ${content.mostRows} ${things}, of ${format(count)}. ` : "");
-const utilisationBasis = ({ isElastic, memberChecks }) => (isElastic
+const utilisationBasis = ({ isElastic, memberChecks, checks }) => (isElastic
   ? "Utilisation is the greater of stress over fy and N over the Euler load, which is no code check."
-  : `Utilisation is the greatest share of its limit, of ${memberChecks.map((check) => check.name).join(", ")}.`);
+  : memberChecks.length === 1 && checks.length ? `Utilisation is that of ${checks[0].title}, as a share of its limit.`
+    : `Utilisation is the most that a member uses of these limits: ${memberChecks.map((check) => check.name).join(", ")}.`);
 
 /** The places of a design's members, the most utilised first. */
 function byUtilisation(response) {

@@ -19,7 +19,7 @@ function showModel() {
   showAnalysis(design, viewer);
   viewer?.show({ design, title: content.title });
   byId("viewer").hidden = !viewer;
-  offerNote(viewer, () => ({ design, facts: [byId("facts").textContent], summary: [] }));
+  offerNote(viewer, () => ({ design, facts: [`Model: ${content.basis.source}`, byId("facts").textContent], summary: [] }));
   fill("takeoff", takeoffTable(design.takeoff));
   if (design.response) {
     showTiles(design.response);

@@ -22,7 +22,7 @@ class CalculationNote {
     const { response, design } = this, { basis } = content;
     fill("note", ...[
       element("h1", {}, element("small", {}, "Calculation note"), ` ${content.title}`),
-      bullets([...facts, `Model: ${basis.source}`, `Made by ${content.made}`, `Versions: ${basis.versions.join(", ")}`]),
+      bullets([...facts, `Made by ${content.made}`, `Versions: ${basis.versions.join(", ")}`]),
       heading("Warnings"),
       content.warnings.length ? bullets(content.warnings) : note("None."),
       design.unaudited && note("No run has audited this design. Export it, and report on that model."),
@@ -39,6 +39,7 @@ class CalculationNote {
   figure(title, shown, state, paint = "plain") {
     const { camera, drawing } = this;
     const { looks: [look], legend } = looksOf([drawing], camera, { shown, stateKey: state?.key, paint });
+    look.room = Math.max(look.room, 0.035 * camera.size); // which keeps the axes clear of a support
     const tall = camera.fit(FIGURE.width, Infinity, look.room) * (camera.box[1][1] - camera.box[1][0] + 2 * look.room);
     const height = clamp(tall + MARGIN.top + MARGIN.bottom, FIGURE.least, FIGURE.most);
     const canvas = styled(element("canvas", { pixelRatio: 2.5 }), { width: `${FIGURE.width}px`, height: `${height}px` });

@@ -39,10 +39,11 @@ function showDesign(viewer, design) {
   showPicked(design);
   showWhy(design);
   showAnalysis(design, viewer);
-  const first = { design: start, title: START.title };
+  const unanalysed = () => span("soft", "sections only: not analysed for this report");
+  const first = { design: start, title: START.title, remark: [unanalysed()] };
   if (!suggested) return viewer?.show(first);
   const nearest = !design.response && nearestAnalysed(design);
-  const remark = [span("soft", "sections only: not analysed for this report")];
+  const remark = [unanalysed()];
   if (nearest) remark.push(button("Pick the nearest that is", () => choose({ picked: nearest })));
   viewer?.show({ design, title: design === start ? first.title : `Design ${shortId(design)}`, remark }, first);
 }

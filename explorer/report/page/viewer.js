@@ -70,14 +70,14 @@ class Viewer {
   }
 
   /** Offers the states that a view can show. Without any in the view, the tables still follow the choice. */
-  offerStates({ accepts = () => true }) {
+  offerStates({ accepts = () => true, label }) {
     const states = this.states.filter(accepts);
     if (!states.some(({ key }) => key === this.stateKey)) this.stateKey = states[0]?.key;
     offer("state", states.map(({ key, title }) => [key, title]), this.stateKey, (event) => {
       this.stateKey = event.target.value;
       this.update();
     });
-    byId("state-control").hidden = !states.length;
+    byId("state-control").hidden = !states.length || !label;
   }
 
   update() {

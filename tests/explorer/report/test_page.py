@@ -64,6 +64,16 @@ def picture(page):
     return page.locator(".pane canvas").first.evaluate("(canvas) => canvas.toDataURL()")
 
 
+def printed(page):
+    """The text of the calculation note."""
+    page.evaluate("() => dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    text = page.inner_text("#note")
+    for wreck in ("undefined", "NaN", "null", "[object"):
+        assert wreck not in text
+    return text
+
+
 def centre(locator):
     box = locator.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -122,11 +132,58 @@ def test_a_study_shows_the_code_check_of_the_picked_design(show, tmp_path):
     expect(page.locator("#checks tbody tr").first).to_contain_text(f"{row['steel']:.3f}")
 
 
+def test_a_frame_in_every_view_and_on_paper(show):
+    page = show(load_model(runs.ROOT / "configs/frame/model.yaml"), "en1993")
+    pictures = set()
+    for view in ("rest", "names", "nodes", "N", "Vz", "My", "reactions", "loads", "deflected", "buckling 0"):
+        page.select_option("#shape", view)
+        pictures.add(picture(page))
+    assert len(pictures) == 10
+    page.select_option("#shape", "My")
+    page.select_option("#state", "case wind")
+    expect(page.locator("#reactions tfoot")).to_contain_text("−90")  # 27 + 25 + 25 + 13 kN
+
+    page.select_option("#shape", "rest")
+    canvas = page.locator(".pane canvas")
+    top = page.evaluate("() => structure.members.indexOf('colB4')")
+    x, y = page.evaluate(
+        """(member) => {
+          const camera = new Camera(structure.coordinates, 2), canvas = document.querySelector(".pane canvas");
+          const project = camera.projection(canvas.clientWidth, canvas.clientHeight, 0);
+          return between(chord(placeNodes(new Drawing(content.design), project), member), 0.5);
+        }""",
+        top,
+    )
+    settle(page)
+    canvas.click(position={"x": x, "y": y})
+    expect(page.locator("#member h3")).to_have_text("Member colB4: HEB300, S355")
+    expect(page.locator("#checks")).to_contain_text("Stability of colB4")
+
+    page.click("#losses tbody tr")
+    expect(page.locator(".caption")).to_contain_text("without member col")
+    paper = printed(page)
+    for words in ("Assumptions", "numpy", "uls_live = 1.35 dead", "Fx 27 on nodes", "Stability of colB4"):
+        assert words in paper
+    expect(page.locator("main")).to_be_hidden()
+
+
+def test_the_toolbar_is_clear_of_the_legend_and_the_note_is_of_the_picked_design(show, tmp_path):
+    store = scored_store(tmp_path / "out", runs.study_of(runs.layout()))
+    page = show(store)
+    toolbar, legend = (page.locator(f"#front .{part}").bounding_box() for part in ("modebar", "legend"))
+    assert toolbar["y"] + toolbar["height"] < legend["y"]
+    expect(page.locator("#why")).to_contain_text("What stops each variable")
+    page.locator("#list tbody tr").first.click()
+    paper = printed(page)
+    assert f"Design {store.best()[0]['design_id']}, feasible" in paper
+    assert "Takeoff" in paper
+
+
 def test_a_space_frame_in_every_colour_and_shape(show):
     page = show(load_model(runs.ROOT / "configs/footbridge/model.yaml"))
     expect(page.locator("#members tbody tr")).to_have_count(304)
     pictures = []
-    for colour in ("stress", "axial", "redundancy", "section"):
+    for colour in ("utilisation", "stress", "axial", "redundancy", "section"):
         page.select_option("#colour", colour)
         pictures.append(picture(page))
     page.click("#cases td:text-is('wind')")
@@ -151,7 +208,7 @@ def test_users_text_stays_text(show, tmp_path):
     page = show(scored_store(tmp_path / "<i>&amp;", runs.study_of(study, model)))
     expect(page.locator("#advice-title")).to_contain_text("Best found")
     expect(page.locator("#front .ytitle")).to_contain_text(MARKUP)
-    for part in ("#tiles", "#shape", "#picked-variables", "#influence-note, #list"):
+    for part in ("#tiles", "#state", "#why", "#picked-variables", "#influence-note, #list"):
         expect(page.locator(part).first).to_contain_text(MARKUP)
     expect(page.locator("h1")).to_contain_text("<i>&amp;")
     assert page.locator("img").count() == 0
@@ -205,6 +262,7 @@ def test_a_model_says_what_it_lacks(show, monkeypatch, changes, most, part, word
     page = show(model_from_document(runs.cantilever() | changes))
     expect(page.locator(part)).to_contain_text(words)
     expect(page.locator("#takeoff")).to_contain_text("rod")
+    assert "Assumptions" in printed(page)
 
 
 def test_a_comparison_draws_every_front_in_one_plot(show, tmp_path):
