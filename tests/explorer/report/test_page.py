@@ -148,7 +148,8 @@ def test_a_frame_in_every_view_and_on_paper(show):
     top = page.evaluate("() => structure.members.indexOf('colB4')")
     x, y = page.evaluate(
         """(member) => {
-          const camera = new Camera(structure.coordinates, 2), canvas = document.querySelector(".pane canvas");
+          const camera = new Camera(structure.coordinates, 2);
+          const canvas = document.querySelector(".pane canvas");
           const project = camera.projection(canvas.clientWidth, canvas.clientHeight, 0);
           return between(chord(placeNodes(new Drawing(content.design), project), member), 0.5);
         }""",
