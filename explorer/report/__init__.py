@@ -12,10 +12,6 @@ from typing import Any
 from explorer.errors import InputError
 from explorer.files.writing import write_text
 from explorer.model import Model
-from explorer.report.assembly import assemble
-from explorer.report.of_comparison import comparison_content
-from explorer.report.of_model import model_content
-from explorer.report.of_store import store_content
 from explorer.store import Store
 from explorer.store.comparison import StoreComparison
 from explorer.store.layout import Folder
@@ -25,6 +21,12 @@ __all__ = ["render", "write_report"]
 
 def render(source: Store | Model | StoreComparison, code: str | Mapping[str, Any] | None = None) -> str:
     """The report on a store, as it is at this moment, on several, or on one model, which `code` checks."""
+    # These are slow to import, and a run needs this package for its summary.
+    from explorer.report.assembly import assemble
+    from explorer.report.of_comparison import comparison_content
+    from explorer.report.of_model import model_content
+    from explorer.report.of_store import store_content
+
     if code is not None and not isinstance(source, Model):
         raise InputError(
             "a code is for a report on a model. A study's report has the checks of its own goals."

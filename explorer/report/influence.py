@@ -40,8 +40,6 @@ class Influence:
 
 def influence(variables: Sequence[Variable], x: Floats, values: Floats) -> Influence | None:
     """The influence in designs (n, variables), in random order, with values (n, goals); None if too few."""
-    from scipy.stats import rankdata  # slow to import, and a run needs this package for its summary
-
     if len(x) < FEWEST_DESIGNS:
         return None
     lines = _standard(_ranks(x))
