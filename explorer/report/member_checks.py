@@ -21,11 +21,12 @@ def goal_checks(
 ) -> list[Json]:
     """Those of a study's upper bounds, and of any code check, over some `members`."""
     checks = []
-    for metric, unit in zip(metrics, units, strict=True):
+    for drawn, unit in zip(metrics, units, strict=True):
+        metric = drawn.twin(analysis.bench)
         bound = metric.goal.high if metric.is_smooth or metric.goal.high < np.inf else 1.0
         if isinstance(metric, MemberCheck) and 0 < bound < np.inf and not len(metric.critical(analysis)):
             about = {"name": metric.goal.name, "unit": unit}
-            checks.append(about | _by_member(metric.twin(analysis.bench), analysis, members, bound))
+            checks.append(about | _by_member(metric, analysis, members, bound))
     return checks
 
 

@@ -37,7 +37,7 @@ def obstacles(metrics: Sequence[Metric], iterate: Iterate) -> tuple[str, ...]:
         return (f"It has no answer: {score.reason}.",)
     structure = analysis.bench.problem.structure
     for metric, value in zip(metrics, score.values.tolist(), strict=True):
-        if np.isinf(value):
+        if np.isinf(value) and not metric.may_be_infinite:
             found.append(f"'{metric.goal.name}' is infinite: {metric.verdict(analysis).said(structure)}.")
     kept = []
     for limit in limits_of(metrics, Scalarisation(np.empty(0), np.empty(0))):
