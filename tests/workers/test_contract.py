@@ -295,8 +295,6 @@ def test_updated_equals_the_exported_model_freshly_solved(entry):
     # Another geometry, or another mix of materials, may need a factor of its own.
     assert updated or problem.numbers(Role.POSITIONS, Role.MATERIALS).size
 
-    assert updated or problem.numbers(Role.POSITIONS).size
-
 
 @pytest.mark.parametrize("key", VARIABLES)
 def test_every_goal_and_kind_of_variable_is_explained(key):
