@@ -62,7 +62,7 @@ def _goals(study: "Study", goals: Mapping[str, Mapping[str, Any]]) -> str:
             own["lost"] is not None and f"without {own['lost_kind']} {own['lost']}",
             own["clause"],
         )
-        governs = ", ".join(filter(None, places)) or None
+        governs = ", ".join(place for place in places if place) or None
         rows.append([titled(goal.name, study.unit(goal.name)), own["value"], limit or None, governs])
     return format_table(["goal", "value", "limit", "governed by"], rows)
 

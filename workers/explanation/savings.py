@@ -104,7 +104,7 @@ def _dominated(effects: Floats, is_open: Flags) -> Flags:
     is_no_worse &= ~is_no_worse.mT | np.triu(
         np.ones(is_no_worse.shape[1:], bool), 1
     )  # Of equals, the first stays.
-    dominated: Flags = is_no_worse.any(axis=1)
+    dominated: Flags = np.asarray(is_no_worse.any(axis=1))
     dominated[:, NOW] = False  # The design itself must remain a solution.
     return dominated
 

@@ -205,4 +205,5 @@ class _Ladders:
         ratios = self._ratios
         rates = by_variable(rates, self._sensitivity.directions, ratios.shape[2]).transpose(1, 2, 0)
         direct = rates if is_linear else np.maximum(rates, 0)
-        return np.moveaxis((ratios - 1) @ direct + (1 - 1 / ratios) @ (rates - direct), 2, 0)
+        effects: Floats = (ratios - 1) @ direct + (1 - 1 / ratios) @ (rates - direct)
+        return effects.transpose(2, 0, 1)

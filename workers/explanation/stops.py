@@ -82,7 +82,7 @@ def _estimates(model: SizingModel, limits: Sequence[Limit], allowed: Floats) -> 
     is_own = np.isfinite(model.own[:, :, NOW, None])
     ceiling = np.where(is_own, np.maximum(terms[:, :, NOW, None], 0) + FEASIBILITY_TOLERANCE, np.inf)
     breaks = terms > np.minimum(allowed[:, None, None], ceiling)
-    passes = ~breaks.any(axis=0)[:, NOW - 1 :: -1]
+    passes = ~np.asarray(breaks.any(axis=0))[:, NOW - 1 :: -1]
     rungs = NOW - 1 - np.where(model.continuous, 0, passes.argmax(axis=1))
     found = {}
     for at, (number, rung) in enumerate(zip(model.numbers.tolist(), rungs.tolist(), strict=True)):
