@@ -25,6 +25,7 @@ def test_no_peak_is_missed(is_round, sign):
         entry=np.zeros(count, int),
         table=np.array([[1.0, 1, 1, is_round, 1]]),
         sign=sign,
+        added=np.empty((0, 2, 1, 4)),
         out=found,
         where=where,
     )

@@ -17,6 +17,8 @@ from workers.modal import EIGENSOLVERS
 from workers.reanalysis import METHODS
 
 UNITS = ("m", "N", "kg"), ("mm", "kN", "t"), ("in", "lbf", "lb")
+#: These are held to closed forms and to other programs in their own tests.
+BEYOND_THE_TEXTBOOK = "utilisation", "loss_utilisation", "deflection", "buckling_factor"
 RELEASES = {
     2: [{"end": ["rz"]}, {"start": ["rz"], "end": ["rz"]}, {"start": ["uy"]}, {"end": ["ux"]}],
     3: [
@@ -157,7 +159,7 @@ def by_definition(document, lose):
 
 
 def goals(lose):
-    return {name: {"metric": name} for name in METRICS if not name.endswith("utilisation")} | {
+    return {name: {"metric": name} for name in METRICS if name not in BEYOND_THE_TEXTBOOK} | {
         "component": {"metric": "displacement", "directions": ["ux", "rz"]},
         "turn": {"metric": "displacement", "directions": ["rz"]},
         "formula": {"metric": "formula", "formula": "mass", "over": "sum"},
