@@ -25,7 +25,7 @@ RELAXATION = 0.1
 #: A limit is active if it stops a variable, or if the design is this near to it.
 _AT_THE_BOUND = 0.01
 #: So many listed variables take whole options, within so many nodes of the search. More may take mixtures.
-_FEW_LISTED, _MOST_NODES = 20, 200
+_FEW_LISTED, _MOST_NODES = 8, 200
 #: An option that adds more than this to a row, such as one that a code does not cover, is of no use.
 _OUT_OF_REACH = 10.0
 #: Options whose effects on a row differ by less than this are alike in it.
