@@ -36,7 +36,7 @@ GENERATED = {
     "Braced frame": ground_structures.braced_frame,
     "Six columns at 40 sites": ground_structures.platform,
 }
-_SECONDS = 60.0
+_SECONDS, _GENERATED_SECONDS = 60.0, 10.0
 #: The hypervolume is measured up to this, with the true front scaled to lie between 0 and 1.
 _REFERENCE = 1.1
 
@@ -126,5 +126,5 @@ def _whole_front(seeds: int, bays: int) -> Table:
 def run(quick: bool) -> Iterable[Table]:
     loadpath_search(load_study(FOLDER / "layout38" / "study.yaml"), analyses=5)  # compiles the kernels
     yield _published(1 if quick else 10)
-    yield _generated(*((1, 1.0) if quick else (3, _SECONDS)))
+    yield _generated(*((1, 1.0) if quick else (2, _GENERATED_SECONDS)))
     yield _whole_front(*((1, 3) if quick else (10, 4)))

@@ -65,7 +65,7 @@ def test_the_loop_refuses_what_it_does_not_cover():
         plain.model | {"supports": plain.model["supports"] | {"b0_0": {"uz": 1e6}}}, plain.content
     )
     tuned = Building(plain.model, plain.content | {"constraints": {"f": {"metric": "frequency", "min": 1}}})
-    for building, words in (sprung, "springs"), (tuned, "stress, buckling"):
+    for building, words in (sprung, "springs"), (tuned, "limits on members and on movement"):
         problem = building.study().problem
         with pytest.raises(ValueError, match=words):
             auto_select(problem, problem.start)

@@ -15,7 +15,7 @@ from explorer.errors import StoreBusyError
 from explorer.run import run_study
 from explorer.store import open_store
 from explorer.study import load_study
-from tests.runs import python, sizing, stored, stored_ids, until, write_study
+from tests.runs import ENVIRONMENT, python, sizing, stored, stored_ids, until, write_study
 
 
 @pytest.fixture
@@ -84,7 +84,9 @@ def test_a_full_disk_gives_a_clear_error_and_an_intact_store(study):
         main(["run", str(study), "--out", str(out), "--workers", "0", "--analyses", "60"])
     before = stored(out)
     limit = max(file.stat().st_size for file in out.rglob("*.*")) + 100
-    with start(study, "--workers", 0, "--no-refine") as run:
+    # Under that limit Python would cache cut bytecode, which no later process could import.
+    uncached = ENVIRONMENT | {"PYTHONDONTWRITEBYTECODE": "1"}
+    with start(study, "--workers", 0, "--no-refine", env=uncached) as run:
         resource.prlimit(run.pid, resource.RLIMIT_FSIZE, (limit, limit))
         _, said = run.communicate(timeout=60)
     assert run.returncode == 1
@@ -104,7 +106,7 @@ def test_a_script_needs_no_main_guard(study):
     script = study.parent / "script.py"
     script.write_text(
         "from explorer.run import run_study\n"
-        "from tests.runs import sizing, study_of\n"
+        "from tests.runs import ENVIRONMENT, sizing, study_of\n"
         "print(run_study(study_of(sizing(trials=30, refine=False)), 'out', workers=1).designs)\n"
     )
     with python(script, cwd=study.parent) as process:
