@@ -7,7 +7,7 @@ PIP_ARGS ?=
 # The tests start over a hundred processes, each of which would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo dev test test-lowest lint benchmarks
+.PHONY: demo dev test test-all test-lowest lint benchmarks
 
 demo: .venv/.installed
 	$(BIN)/loadpath run configs/footbridge/study.yaml --out results/footbridge
@@ -16,6 +16,9 @@ demo: .venv/.installed
 dev: .venv/.installed-dev
 
 test: .venv/.installed-dev
+	$(BIN)/python -m pytest -q -m "not slow" $(PYTEST_ARGS)
+
+test-all: .venv/.installed-dev
 	$(BIN)/python -m pytest -q $(PYTEST_ARGS)
 
 test-lowest: $(LOWEST)/.installed

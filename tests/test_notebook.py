@@ -8,6 +8,7 @@ import loadpath
 from tests.runs import ENVIRONMENT, ROOT
 
 
+@pytest.mark.slow
 def test_the_example_runs_and_shows_what_it_makes(tmp_path):
     notebook = nbformat.read(ROOT / "examples/footbridge.ipynb", as_version=4)
     environment = ENVIRONMENT | {"PYTHONPATH": str(ROOT), "IPYTHONDIR": str(tmp_path / "ipython")}

@@ -17,6 +17,7 @@ def after(count):
     ("search", "package"),
     [(slsqp, "scipy"), (cma_es, "cma"), (optuna_alone, "optuna"), (pymoo_search, "pymoo")],
 )
+@pytest.mark.slow
 def test_a_rival_starts_from_the_model_and_repeats_for_a_seed(search, package, name):
     pytest.importorskip(package)
     study = Classic.named(name).study

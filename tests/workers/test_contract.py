@@ -110,7 +110,9 @@ def every_goal(document):
     for name, metric in METRICS.items():
         losses = {"lose": lose} if "lose" in metric.options() else {}
         goals[f"the_{name}"] = {**models.plain_goal(name), **losses, **OPTIONS.get(name, {})}
-    goals["the_loss_utilisation"]["lose"] = lose[:2]  # Each loss takes an analysis of its own.
+    # Each loss takes an analysis of its own. One is of a member that no variable removes.
+    kept = next(name for name in lose[1:] if "group" not in document["members"][name])
+    goals["the_loss_utilisation"]["lose"] = [lose[0], kept]
     # It refuses truss members alone, and those with a shear release.
     goals["the_deflection"]["members"] = [
         name

@@ -96,6 +96,7 @@ def test_tasks_that_the_scheduler_drops_are_sent_again(client, tmp_path):
     assert_true_and_distinct(study, tmp_path)
 
 
+@pytest.mark.slow
 def test_only_the_design_that_kills_workers_becomes_an_error(client, tmp_path):
     document = sizing(trials=100, refine=False)
     document["variables"] = {"top": {"group": "top", "area": [i * 1e-4 for i in range(5, 25)]}}

@@ -93,6 +93,7 @@ def test_a_worker_of_another_version_is_refused(client, address, tmp_path):
     assert not stored(tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_threaded_workers_join_and_die_during_a_run(client, address, tmp_path):
     study, out = study_of(sizing(trials=300, refine=False)), tmp_path / "out"
     with ThreadPoolExecutor() as pool:
@@ -128,6 +129,7 @@ def test_a_cluster_with_tls_is_reached_by_client_and_by_address(tmp_path):
     assert [row["worker"][:6] for row in stored(tmp_path / "out")] == ["tls://"] * 40
 
 
+@pytest.mark.slow
 def test_workers_stop_for_a_dead_coordinator_and_a_run_for_a_dead_scheduler(tmp_path):
     out = tmp_path / "out"
     with dask_scheduler(tmp_path) as (address, scheduler), dask_worker(address, tmp_path / "node"):

@@ -226,6 +226,7 @@ def test_no_feasible_design_with_infinite_and_missing_values(show, tmp_path):
     expect(page.locator(".caption .bad").first).to_contain_text("mechanism")
 
 
+@pytest.mark.slow
 def test_four_objectives_and_a_thousand_variables(show, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "ANALYSED", 1)
     metrics = ("mass", "displacement", "stress", "member_count")

@@ -130,6 +130,7 @@ def test_the_death_of_the_solver_is_an_error_that_keeps_the_rows(tmp_path):
     assert open_store(tmp_path).status()["designs"] >= 1
 
 
+@pytest.mark.slow
 def test_compiling_is_said_and_not_charged_to_the_time_limit(tmp_path):
     study, cold = write_study(tmp_path, sizing()), {**ENVIRONMENT, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     arguments = ["--out", tmp_path / "out", "--workers", 0, "--no-refine", "--trials", 1, "--time-limit", 6]

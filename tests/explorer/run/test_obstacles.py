@@ -78,6 +78,7 @@ def test_a_feasible_run_has_no_obstacles(tmp_path):
 
 
 @pytest.mark.parametrize("workers", ["0", "1"])
+@pytest.mark.slow
 def test_the_command_says_so_for_a_whole_structure(tmp_path, capsys, workers):
     roof = buildings.roof(12)
     roof.model["load_cases"]["snow"]["nodal"]["t2_2"] = [0, 0, -2e5]

@@ -84,6 +84,7 @@ def test_a_small_space_is_exhausted_and_gives_the_true_front(tmp_path, true_fron
     assert len(np.unique(found.astype(np.float32), axis=0)) == len(true_front)
 
 
+@pytest.mark.slow
 def test_refinement_finds_the_true_front_without_enumerating(true_front):
     study = braced_panels(analyses=430, sampler="nsga2")
     assert front_of(study.problem, loadpath_search(study).scores) == true_front

@@ -56,6 +56,7 @@ def test_jobs_and_schedules_survive_a_kill_and_a_stop(tmp_path):
     assert token not in first.log.read_text() + second.log.read_text()
 
 
+@pytest.mark.slow
 def test_a_job_outlives_a_failing_neighbour_its_own_process_and_the_cluster(tmp_path):
     with server(tmp_path / "root", "--workers", 1) as service:
         sturdy = service.submit(endless())

@@ -189,7 +189,7 @@ def check_analysis(document):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, pytest.param(5, marks=pytest.mark.slow)])
 def test_every_metric_by_every_method(seed):
     document, variables, lose = structure(seed)
     study = models.study(document, variables, goals(lose))

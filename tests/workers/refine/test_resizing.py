@@ -129,6 +129,7 @@ def test_redistribution_leads_past_the_fully_stressed_design():
 
 @pytest.mark.parametrize("start", ["lightest", "heaviest", "random"])
 @pytest.mark.parametrize("building", [buildings.roof(4), buildings.office(3, (3, 2))], ids=["roof", "office"])
+@pytest.mark.slow
 def test_any_start_soon_leads_to_a_design_as_light_as_the_auto_select_loops(building, start):
     study = building.study()
     low, high = study.problem.limits
@@ -203,6 +204,7 @@ def test_the_least_stress_for_a_given_mass_is_the_fully_stressed_design():
     assert found.values[0] == pytest.approx(7850 * lengths @ np.abs(forces) / 5000, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_mass_and_compliance_trade_off_along_the_known_front():
     """With areas in proportion to the forces, mass times compliance is ρ (Σ |N| L)² / E."""
     document, lengths, forces = girder(40)
@@ -242,6 +244,7 @@ def test_mass_trades_off_against_the_number_of_sections():
         assert values[values[:, 1] <= most, 0].min() <= 1.01 * least
 
 
+@pytest.mark.slow
 def test_members_and_supports_are_chosen_with_the_sizes():
     variables = {
         "s": {"each": True, "section": {"family": "CHS"}},
@@ -263,6 +266,7 @@ def test_members_and_supports_are_chosen_with_the_sizes():
     ],
     ids=lambda limit: limit["metric"],
 )
+@pytest.mark.slow
 def test_an_equality_is_met_as_well_as_the_bound_that_governs(groups, equality):
     members = [f"m{i}" for i in range(200)]
     area = {"low": 2e-5, "high": 5e-3}
