@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from explorer.cluster.solver_loop import Event, Finished, Scored, solve
 from workers.compiled import between_compilations
@@ -27,9 +27,11 @@ class SolverThread:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        # Made before any thread: its search for libraries can deadlock with an abandoned one that loads one.
+        self._libraries = ThreadpoolController()
 
     def begin(self, solvers: Solvers) -> None:
-        self._blas = threadpool_limits(1)
+        self._blas = self._libraries.limit(limits=1)
         self._thread = _Thread(self._problem, solvers)
         self._thread.start()
 

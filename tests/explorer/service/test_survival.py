@@ -3,6 +3,7 @@
 import json
 
 import httpx
+import pytest
 
 from tests.runs import python, sizing, stored_ids, until, write_study
 from tests.service import all_gone, body, endless, environment, server, sql
