@@ -33,22 +33,19 @@ _MOST_MODES = 12
 _SUGGESTED = 1
 
 
-def analyse_designs(study: Study, designs: list[Json], x: Floats, cases: list[str], started: float) -> None:
-    """Gives a `response` or a `failure` to the suggestion, the start, and as many more as fit the limits.
-
-    `started` is the thread's time when the report was begun.
-    """
+def analyse_designs(study: Study, designs: list[Json], x: Floats, cases: list[str]) -> None:
+    """Gives a `response` or a `failure` to the suggestion, the start, and as many more as fit the limits."""
     evaluator = Evaluator(study.problem, study.settings.solvers)
     members = len(study.problem.structure.lengths)
     is_small = members <= limits.SMALL
     order = [_SUGGESTED, 0, *range(2, min(len(designs), limits.ANALYSED + 1))] if len(designs) > 1 else [0]
     size = 0
-    last = 0.0
+    last = spent = 0.0
     for done, at in enumerate(order):
         design, vector = designs[at], x[at]
         began = time.thread_time()
-        is_late = began + last > started + limits.ANALYSED_SECONDS
-        if done > is_small and (is_late or size * (done + 1) / done > limits.ANALYSED_BYTES):
+        is_late = spent + last > limits.ANALYSED_SECONDS
+        if at > _SUGGESTED and (is_late or size * (done + 1) / done > limits.ANALYSED_BYTES):
             break
         is_best = at == _SUGGESTED or design["role"] == "front"
         if is_best and at <= limits.EXPLAINED:
@@ -62,6 +59,7 @@ def analyse_designs(study: Study, designs: list[Json], x: Floats, cases: list[st
             design["failure"] = str(error).removeprefix("design: ")
         size += len(json.dumps(design))
         last = time.thread_time() - began
+        spent += last if done else 0.0  # The first also loads the kernels.
 
 
 def _analysed(study: Study, evaluator: Evaluator, x: Floats, cases: list[str], *, is_suggested: bool) -> Json:

@@ -21,9 +21,9 @@ SHOWN_VARIABLES = 24
 ANALYSED = 200
 #: The bytes of all their results.
 ANALYSED_BYTES = 10_000_000
-#: No further design is begun that would end after so much of the whole report's CPU time.
-ANALYSED_SECONDS = 1.8
-#: A structure with up to so many members is quick: its start is always analysed, and so are lighter options.
+#: The CPU time for the designs after the suggestion. The start is analysed whatever it takes.
+ANALYSED_SECONDS = 1.5
+#: A structure with up to so many members is quick, so its explanations analyse the lighter options.
 SMALL = 150
 #: The best designs that are explained, and the members that the analyses of each one's options may have.
 EXPLAINED = 5

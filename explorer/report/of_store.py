@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import time
 
 import numpy as np
 
@@ -31,7 +30,6 @@ _SHOWN_CONSTRAINTS = 5
 
 
 def store_content(store: Store) -> Json:
-    started = time.thread_time()
     # The state first: a report must not call a run finished and lack its last rows.
     status = store.status()
     study = store.study
@@ -63,7 +61,7 @@ def store_content(store: Store) -> Json:
         content |= {"structure": layouts.shared(), "cases": cases}
         for design, vector in zip(designs, x, strict=True):
             design["layout"] = layouts.of(vector, as_drawn=design.get("isOwn", False))
-        analyse_designs(study, designs, x, cases, started)
+        analyse_designs(study, designs, x, cases)
     kept = KeptWarnings.read(Folder(store.path))
     for design in designs:
         design["unaudited"] = not kept or design["id"] not in kept.designs

@@ -77,7 +77,7 @@ function frontNote() {
   return [
     "Click a design to draw it.",
     onFront < front && `${format(onFront)} of the front's ${format(front)} designs are shown, evenly spread.`,
-    structure && analysed < listed.length && `The ${analysed} larger dots also have stresses and modes.`,
+    structure && analysed < listed.length && (analysed === 1 ? "The larger dot also has" : `The ${analysed} larger dots also have`) + " stresses and modes.",
     sampleFeasible.length < designs && `Behind them: ${format(sampleFeasible.length)} of ${counted(designs, "design")}.`,
   ].filter(Boolean).join(" ");
 }
