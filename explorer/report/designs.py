@@ -45,7 +45,8 @@ def analyse_designs(study: Study, designs: list[Json], x: Floats, cases: list[st
         design, vector = designs[at], x[at]
         began = time.thread_time()
         is_late = spent + last > limits.ANALYSED_SECONDS
-        if at > _SUGGESTED and (is_late or size * (done + 1) / done > limits.ANALYSED_BYTES):
+        is_needed = done == 0 or (at == 0 and members <= limits.COMPARED)
+        if not is_needed and (is_late or size * (done + 1) / done > limits.ANALYSED_BYTES):
             break
         is_best = at == _SUGGESTED or design["role"] == "front"
         if is_best and at <= limits.EXPLAINED:

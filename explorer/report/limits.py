@@ -21,8 +21,10 @@ SHOWN_VARIABLES = 24
 ANALYSED = 200
 #: The bytes of all their results.
 ANALYSED_BYTES = 10_000_000
-#: The CPU time for the designs after the suggestion. The start is analysed whatever it takes.
-ANALYSED_SECONDS = 1.5
+#: The CPU time for the designs after the suggestion.
+ANALYSED_SECONDS = 1.2
+#: With up to so many members, the start is analysed whatever that takes.
+COMPARED = 500
 #: A structure with up to so many members is quick, so its explanations analyse the lighter options.
 SMALL = 150
 #: The best designs that are explained, and the members that the analyses of each one's options may have.
