@@ -17,6 +17,7 @@ from explorer.study import Study
 from workers.evaluator import Evaluator
 from workers.jobs import Score, Stop
 from workers.problem import Problem, Range, Role
+from workers.refine.scalarisation import objectives
 
 #: Says when a run is to end.
 Done: TypeAlias = Callable[[Record], bool]
@@ -45,7 +46,7 @@ class Scorer:
         if (score := self._known.get(x.tobytes())) is None:
             score = self._known[x.tobytes()] = self.record.add(self.evaluator.score(x))
         self._stop_if_done()
-        values = np.nan_to_num(minimised(self.problem, score), nan=1e30, posinf=1e30, neginf=1e30)
+        values = np.nan_to_num(objectives(self.problem, score), nan=1e30, posinf=1e30, neginf=1e30)
         return values, 0.0 if score.feasible else float(np.nan_to_num(score.violation, nan=1e9, posinf=1e6))
 
     def _stop_if_done(self) -> None:
@@ -64,11 +65,6 @@ def rival(search: Callable[[Scorer, int], NoReturn]) -> Rival:
         return scorer.record
 
     return run
-
-
-def minimised(problem: Problem, score: Score) -> np.ndarray:
-    senses = [goal.sense for goal in problem.objectives]
-    return score.values[: len(senses)] * senses
 
 
 def suggest(trial: optuna.Trial, problem: Problem) -> np.ndarray:

@@ -8,11 +8,12 @@ import moocore
 import numpy as np
 
 from benchmarks.classics import TARGETS, Classic
-from benchmarks.rivals import Rival, cma_es, minimised, optuna_alone, pymoo_search
+from benchmarks.rivals import Rival, cma_es, optuna_alone, pymoo_search
 from benchmarks.searching import Record, loadpath_search
 from benchmarks.slsqp import slsqp
 from benchmarks.tables import Table, against
 from explorer.study import Study, load_study
+from workers.refine.scalarisation import objectives
 
 WITHOUT_GRADIENTS = {"CMA-ES": cma_es, "Optuna": optuna_alone, "pymoo": pymoo_search}
 #: A search with gradients that has not reached the best known mass ends at the first of these.
@@ -182,7 +183,7 @@ def _hypervolume_share(study: Study, records: list[Record]) -> Callable[[Record,
     """Gives the hypervolume of a run's first designs, over that of all the `records`."""
 
     def points(record: Record, count: int | None = None) -> np.ndarray:
-        found = [minimised(study.problem, score) for score in record.scores[:count] if score.feasible]
+        found = [objectives(study.problem, score) for score in record.scores[:count] if score.feasible]
         return np.reshape(found, (-1, len(study.problem.objectives)))
 
     joint = moocore.filter_dominated(np.vstack([points(record) for record in records]))

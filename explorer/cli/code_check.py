@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from explorer.cli.output import counted, format_facts, format_table
+from explorer.cli.tables import USUAL_WIDTH
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
@@ -55,7 +56,6 @@ WorkedMembers = Annotated[
 ]
 
 _STAGES = {"cross_section": "Cross-section", "stability": "Stability"}
-_WIDTH = 80
 
 
 def code_request(
@@ -109,6 +109,6 @@ def code_summary(results: "CodeResults", worked: Sequence[str]) -> Iterator[str]
 
 def _columns(cells: list[str]) -> Iterator[str]:
     width = max(map(len, cells), default=0) + 2
-    count = max((_WIDTH - 2) // width, 1)
+    count = max((USUAL_WIDTH - 2) // width, 1)
     for first in range(0, len(cells), count):
         yield "  " + "".join(cell.ljust(width) for cell in cells[first : first + count]).rstrip()

@@ -11,14 +11,14 @@ from typing import Any
 from explorer.wording import cell
 
 #: The width where there is no terminal, as in a log or a pipe, unless COLUMNS gives another.
-_USUAL_WIDTH = 80
+USUAL_WIDTH = 80
 _GAP = "  "
 #: Text is not wrapped to fewer characters than this.
 _NARROWEST_TEXT = 24
 
 
 def terminal_width() -> int:
-    return shutil.get_terminal_size((_USUAL_WIDTH, 0)).columns
+    return shutil.get_terminal_size((USUAL_WIDTH, 0)).columns
 
 
 @dataclass(frozen=True)
